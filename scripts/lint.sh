@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Lints all code, tests included, and type-checks the source.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+bash scripts/install-tools.sh
+export PATH="$PWD/.tools/bin:$PWD/node_modules/.bin:$PATH"
+
+eslint --max-warnings 0 .
+git ls-files -z '*.ts' '*.js' | xargs -0 prettier --check --log-level warn
+git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
+ruff check --quiet .
+ruff format --check --quiet .
+npm run --silent compile
+git ls-files -z 'bootstrap-scripts/*.py' | xargs -0 mypy --strict --ignore-missing-imports
