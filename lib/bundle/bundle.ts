@@ -1,0 +1,107 @@
+import type { Attachment, SecretReference, SparkSubmit, Step } from '../workload/workload';
+import type { ParsedPeriod } from '../workload/study-period';
+import type { Template } from '../workload/template';
+
+/** What decides which wheels and jars fit a node. */
+export interface NodeTarget {
+  /** Minor version: `3.11`. */
+  readonly python: string;
+  readonly architecture: 'x86_64' | 'aarch64';
+  /** Minor version: `3.5`. */
+  readonly spark: string;
+  readonly scala: string;
+}
+
+export interface BundleOptions {
+  /**
+   * Read if it exists, and written when something had to be resolved. Commit it.
+   * @default - `multimno.lock.json` beside the deployment file, or in the working directory
+   */
+  readonly lockFile?: string;
+  /**
+   * Refuse to resolve anything that the lock file lacks.
+   * @default false
+   */
+  readonly frozen?: boolean;
+  /**
+   * A folder written by `multimno-cdk stage --out`. Everything is taken from it: no network, Python or Maven is used.
+   * @default - artifacts are downloaded and built
+   */
+  readonly from?: string;
+  /** @default - `.cache/multimno-cdk` in the user's home folder */
+  readonly cacheDir?: string;
+}
+
+/** A file that a platform uploads. All of a bundle's artifacts lie side by side in one folder of a store. */
+export interface Artifact {
+  /** 64 hex digits that follow from the locked inputs, then one ending: `3fa9….pack`. */
+  readonly name: string;
+  /** What it holds, in a word or two that stays the same when the content changes: `dependencies`. */
+  readonly role: string;
+  /** Its path on this computer. Only this call downloads or builds, so a snapshot test never makes it. */
+  materialize(): string;
+}
+
+/** Installed once on each node. */
+export interface RuntimeLayer {
+  /** bootstrap.sh */
+  readonly bootstrap: Artifact;
+  /** The node's own programs, with the list of what to install. bootstrap.sh takes its name as `runtime=`. */
+  readonly installer: Artifact;
+  /** The whole layer, those two included. */
+  readonly artifacts: readonly Artifact[];
+  /** File names in the node's jar folder; for a jar from Maven, with its coordinates. */
+  readonly jars: readonly { readonly file: string; readonly coordinates?: string }[];
+}
+
+/** Fetched at each launch. */
+export interface RunLayer {
+  /** The {@link RunManifest}. launch.sh takes its name as `layer=`. */
+  readonly manifest: Artifact;
+  /** The whole layer, the manifest included. */
+  readonly artifacts: readonly Artifact[];
+  /** By their path in the working directory. */
+  readonly attachments: Readonly<Record<string, Artifact>>;
+}
+
+/** A run as the launcher reads it. The fields mean what they mean in a Workload. */
+export interface RunManifest {
+  readonly formatVersion: 1;
+  readonly name: string;
+  readonly period?: ParsedPeriod;
+  readonly timeZone: string;
+  /** Defaults for placeholders, by name: `input.events`. A launch argument wins over them. */
+  readonly values: Readonly<Record<string, string>>;
+  readonly sparkConf: Readonly<Record<string, Template>>;
+  readonly environment: Readonly<Record<string, Template>>;
+  readonly secrets: Readonly<Record<string, SecretReference>>;
+  readonly openFiles?: number;
+  /** The launcher ends the run after this long. */
+  readonly timeoutMinutes?: number;
+  /** The launcher reports the run as overdue after this long, and lets it go on. */
+  readonly overdueMinutes?: number;
+  readonly files: Readonly<Record<string, Template>>;
+  /** Path in the working directory → artifact, whose name starts with the SHA-256 of its bytes. */
+  readonly attachments: Readonly<Record<string, string>>;
+  /** An uncompressed tar of the seed data, named in the same way. */
+  readonly inputData?: string;
+  /** Without `origin`. An entry point given by coordinates is `{ "jar": <file name in the node's jar folder> }` here. */
+  readonly steps: readonly ManifestStep[];
+}
+
+export type ManifestStep = Omit<Step, 'origin' | 'action'> & {
+  readonly action:
+    | { readonly command: readonly Template[] }
+    | {
+        readonly submit: Omit<SparkSubmit, 'entryPoint'> & {
+          readonly entryPoint: Template | { readonly jar: string };
+        };
+      };
+};
+
+/** A run before it is staged: it still names files on this computer. */
+export interface RunSource extends Omit<RunManifest, 'formatVersion' | 'attachments' | 'inputData' | 'steps'> {
+  readonly attachments: Readonly<Record<string, Attachment>>;
+  readonly inputData?: string;
+  readonly steps: readonly Step[];
+}

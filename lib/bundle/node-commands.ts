@@ -1,0 +1,60 @@
+import type { RuntimeLayer } from './bundle';
+
+/** What differs between platforms, told to a node once, at its bootstrap. */
+export interface Site {
+  /** The folder that holds the artifacts: `s3://…`, `gs://…`, `s3a://…` or an absolute path. */
+  readonly artifacts: string;
+  /** The home folder, in one of the same forms. The form decides which client copies. */
+  readonly home: string;
+  /** The interpreter that the environment is made from. */
+  readonly python: string;
+  readonly master: string;
+  /** The server behind `s3a://`. */
+  readonly endpoint?: string;
+  readonly region?: string;
+  /** A folder that stands for `/`, so that no root rights are needed. */
+  readonly root?: string;
+}
+
+/** What to do with the files of an appending step that failed midway. */
+export type HalfWritten = 'discard' | 'keep';
+
+/** What can be asked of one launch. */
+export interface LaunchOptions {
+  /** @default - made from the time and the run's name */
+  readonly id?: string;
+  /** `2023-01-08..2023-01-09`, in place of the run's own study period. */
+  readonly period?: string;
+  /** The id of a failed run to go on with, or `latest`. */
+  readonly resume?: string;
+  /** Run steps whose period is already done. */
+  readonly force?: boolean;
+  readonly halfWritten?: HalfWritten;
+  /** The name, less `.json`, of a file in the bucket's requests folder that lists further arguments. */
+  readonly request?: string;
+  /** Placeholder values that were not known at synth, by name: `input.events`. */
+  readonly values?: Readonly<Record<string, string>>;
+  /** Spark settings that win over all others. */
+  readonly sparkConf?: Readonly<Record<string, string>>;
+}
+
+// Both scripts take `key=value` and no `--flags`, which Pig would drop as comments.
+function keyValues(values: Readonly<Record<string, string | boolean | undefined>>, prefix = ''): string[] {
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined && value !== false)
+    .map(([key, value]) => `${prefix}${key}=${String(value)}`);
+}
+
+export function bootstrapArguments(runtime: RuntimeLayer, site: Site): string[] {
+  return keyValues({ runtime: runtime.installer.name, ...site });
+}
+
+/** The arguments of launch.sh for the run layer whose manifest has the name `layer`. */
+export function launchArguments(layer: string, options: LaunchOptions = {}): string[] {
+  const { halfWritten, values = {}, sparkConf = {}, ...plain } = options;
+  return [
+    ...keyValues({ layer, ...plain, 'half-written': halfWritten }),
+    ...keyValues(values, 'value.'),
+    ...keyValues(sparkConf, 'conf.'),
+  ];
+}

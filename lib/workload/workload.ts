@@ -1,0 +1,155 @@
+import type { Change, Finding, Place } from './findings';
+import type { DateRange, StudyPeriod } from './study-period';
+import type { Template } from './template';
+
+/**
+ * What to run, and all that it needs. It names no platform, and no platform asks what kind it is.
+ * Paths on this computer are absolute; paths on a node are relative to the working directory and use `/`.
+ */
+export interface Workload {
+  readonly name: string;
+  readonly accepts: AcceptedClusters;
+  readonly runtime: Runtime;
+  /** Run in order; the first that fails ends the run with its exit code. */
+  readonly steps: readonly Step[];
+  /** Given to every spark-submit of the run, over the cluster's defaults. */
+  readonly sparkConf: Readonly<Record<string, Template>>;
+  /** Where the user wrote each key of `sparkConf`, for findings about it. */
+  readonly sparkConfOrigins?: Readonly<Record<string, Place>>;
+  /** Text files written to the working directory at launch. */
+  readonly files?: Readonly<Record<string, Template>>;
+  /** Files copied to the working directory byte for byte. */
+  readonly attachments?: Readonly<Record<string, Attachment>>;
+  /** A folder whose content is copied under the home folder, never over what is there. */
+  readonly inputData?: string;
+  /** Data that is read where it is, by name. The platform grants read access to each location. */
+  readonly inputs?: Readonly<Record<string, string>>;
+  readonly environment?: Readonly<Record<string, Template>>;
+  /** Environment variables of the driver whose values are read at launch. */
+  readonly secrets?: Readonly<Record<string, SecretReference>>;
+  /** The open-files limit that the steps need. */
+  readonly openFiles?: number;
+  readonly studyPeriod?: StudyPeriod;
+  /** The zone in which the study's days begin and end. */
+  readonly timeZone?: string;
+  readonly findings: readonly Finding[];
+  /** Findings that count only in some deployments. */
+  readonly findingsIf?: Readonly<Partial<Record<Circumstance, readonly Finding[]>>>;
+  readonly changes?: readonly Change[];
+  /** The same workload as one named run changes it. It has the same runtime. */
+  readonly forRun?: (overrides: RunOverrides) => Workload;
+}
+
+/** `scheduled`: the run repeats by itself. `severalRuns`: other runs write the same home folder. */
+export type Circumstance = 'airGapped' | 'scheduled' | 'severalRuns';
+
+export interface RunOverrides {
+  readonly pipeline?: string;
+  readonly settings?: Readonly<Record<string, Readonly<Record<string, string | number | boolean>>>>;
+  readonly studyPeriod?: StudyPeriod;
+}
+
+export interface AcceptedClusters {
+  /** Minor versions, such as `3.5`. @default - any */
+  readonly spark?: readonly string[];
+  /** Such as `2.12`. @default - any */
+  readonly scala?: readonly string[];
+  /** The application's `Requires-Python`, such as `>=3.9`. @default - any */
+  readonly python?: string;
+  readonly minimumJava?: number;
+  readonly minimumNode?: { readonly cores: number; readonly memoryGiB: number };
+}
+
+/** Installed once on each node. Only a change here replaces a cluster. */
+export interface Runtime {
+  readonly python?: PythonRuntime;
+  /** On the class path of the driver and the executors. */
+  readonly jars: readonly Jar[];
+}
+
+export interface PythonRuntime {
+  /** A project folder, which is built, or a wheel. Its dependencies are installed with it. */
+  readonly application?: { readonly kind: 'project' | 'wheel'; readonly path: string };
+  /** PEP 508 requirements besides the application's. */
+  readonly requirements: readonly string[];
+  /** Wheels to install, with their dependencies. */
+  readonly wheels?: readonly string[];
+  /** Folders of wheels that are preferred to the package index. */
+  readonly wheelFolders?: readonly string[];
+  /** Name in the working directory → installed package that it stands for. */
+  readonly links?: Readonly<Record<string, string>>;
+  /**
+   * The jars for `apache-sedona`, staged only if the environment turns out to hold it.
+   * @default - Sedona's jar of that version for the cluster's Spark, and the GeoTools wrapper that suits it
+   */
+  readonly sedonaJars?: readonly Jar[];
+}
+
+export type Jar =
+  | { readonly path: string }
+  | {
+      /** `group:artifact:version`, or `group:artifact:version:classifier`. */
+      readonly coordinates: string;
+      /** Also stage what it depends on, less what Spark supplies. */
+      readonly withDependencies?: boolean;
+    };
+
+/** One file, or a zip made of files and folders (name in the zip → path). */
+export type Attachment = { readonly path: string } | { readonly zipOf: Readonly<Record<string, string>> };
+
+export type SecretReference =
+  | { readonly awsSecret: string }
+  | { readonly gcpSecret: string }
+  | { readonly kubernetesSecret: { readonly name: string; readonly key: string } };
+
+export interface Step {
+  readonly name: string;
+  /** Its identity across runs: steps with one key share one account of what is done. */
+  readonly key: string;
+  readonly action: { readonly command: readonly Template[] } | { readonly submit: SparkSubmit };
+  /** Text files written just before the step, with the step's own dates. */
+  readonly files?: Readonly<Record<string, Template>>;
+  readonly period?: StepPeriod;
+  /**
+   * What a second run does to the results of the first.
+   *
+   * - `replaces`: deletes all of them, other periods too
+   * - `appends`: adds to them, so a period that runs twice is doubled
+   * - `unaccounted`: is the job's own affair; the step runs whenever it is asked to
+   */
+  readonly writes: 'replaces' | 'appends' | 'unaccounted';
+  /** The folders that it writes, where known. */
+  readonly outputs?: readonly Template[];
+  /** Final tables by name, which the run record reports as empty or not. */
+  readonly results?: Readonly<Record<string, Template>>;
+  /** Where the user configured it. */
+  readonly origin?: Place;
+}
+
+export interface SparkSubmit {
+  /** A script or a jar: a template, or the coordinates of one of the runtime's jars. */
+  readonly entryPoint: Template | { readonly coordinates: string };
+  readonly mainClass?: string;
+  readonly deployMode: 'client' | 'cluster';
+  readonly pyFiles?: readonly Template[];
+  readonly args: readonly Template[];
+}
+
+/** How a step's own dates follow from the run's study period. */
+export interface StepPeriod {
+  /**
+   * - `day`: each day is done by itself, so days that are done can be left out
+   * - `month`: the same for each month that the days touch
+   * - `span`: one result for the whole period, which cannot be split
+   */
+  readonly unit: 'day' | 'month' | 'span';
+  /** It takes one day at a time, and so runs once for each. */
+  readonly oneAtATime?: boolean;
+  /** Days added because later steps need them. */
+  readonly daysBefore: number;
+  readonly daysAfter: number;
+  /** Days past its own end whose source data it reads, and which must therefore be over. */
+  readonly readsAhead?: number;
+  /** The user's own dates, which hold when the run has no study period. */
+  readonly own?: DateRange;
+}
