@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import type { BundleOptions } from '../bundle/bundle';
+import { Scalar, SettingsSchema, StudyPeriodSchema } from '../workload/schemas';
+import type { RunOverrides, Workload } from '../workload/workload';
+
+export interface RunOptions extends RunOverrides {
+  /**
+   * Five cron fields: minute, hour, day of month, month, day of week.
+   * @default - no schedule
+   */
+  readonly schedule?: string;
+  /**
+   * The zone of the schedule, and of the study's days if the workload names none.
+   * @default - the workload's zone, else UTC
+   */
+  readonly timeZone?: string;
+  /**
+   * Start the run when it is deployed, and again whenever it or the cluster changes.
+   * @default false - it starts by its schedule, or with `multimno-cdk run`
+   */
+  readonly onDeploy?: boolean;
+  /**
+   * The run is ended after this long.
+   * @default - no limit on a standing cluster; a day on a cluster of its own
+   */
+  readonly timeoutMinutes?: number;
+}
+
+export interface AlertOptions {
+  /** @default - nobody is mailed; subscribe to the topic or name channels instead */
+  readonly emails?: readonly string[];
+  /**
+   * Also alert when a run takes longer than this. The run goes on.
+   * @default 720
+   */
+  readonly overdueMinutes?: number;
+}
+
+/** The props that mean the same on every platform. */
+export interface DeploymentOptions {
+  readonly workload: Workload;
+  /**
+   * Stage every dependency, and give the nodes no route to the internet.
+   * @default false - nodes install the locked versions from the package indexes
+   */
+  readonly airGapped?: boolean;
+  /** @default - one run, named `main`, on deploy */
+  readonly runs?: Readonly<Record<string, RunOptions>>;
+  /**
+   * Start a cluster for each run and end it afterwards.
+   * @default false - one standing cluster
+   */
+  readonly clusterPerRun?: boolean;
+  /**
+   * The folder of the bucket that is the home folder. Nodes get no rights outside it.
+   * @default - the whole bucket
+   */
+  readonly prefix?: string;
+  /**
+   * Spark settings for every run. They win over the workload's and over the sizes that we work out.
+   * @default - none
+   */
+  readonly sparkConf?: Readonly<Record<string, string | number | boolean>>;
+  /**
+   * Turn on Spark's own authentication, and its encryption of traffic and of temporary files.
+   * @default false
+   */
+  readonly sparkEncryption?: boolean;
+  /**
+   * Go through the launcher even for a job that could be an ordinary Spark step, so that it leaves a run record.
+   * @default false
+   */
+  readonly alwaysUseLauncher?: boolean;
+  /**
+   * Alert when a run fails, stops on quality or is overdue, or a cluster fails to start; and make a dashboard.
+   * @default - no alerts and no dashboard
+   */
+  readonly alerts?: AlertOptions;
+  /**
+   * Tags or labels for every resource that takes them.
+   * @default - none
+   */
+  readonly tags?: Readonly<Record<string, string>>;
+  /**
+   * The ids of warnings that have been read and accepted.
+   * @default - none
+   */
+  readonly acknowledge?: readonly string[];
+  readonly bundle?: BundleOptions;
+}
+
+const Minutes = z.int().positive();
+
+const RunOptionsSchema = z.strictObject({
+  pipeline: z.string().optional(),
+  settings: SettingsSchema.optional(),
+  studyPeriod: StudyPeriodSchema.optional(),
+  schedule: z.string().optional(),
+  timeZone: z.string().optional(),
+  onDeploy: z.boolean().optional(),
+  timeoutMinutes: Minutes.optional(),
+}) satisfies z.ZodType<RunOptions>;
+
+/** {@link DeploymentOptions} without the workload: the part that props and the deployment file spell alike. */
+export const DeploymentOptionsSchema = z.strictObject({
+  airGapped: z.boolean().optional(),
+  runs: z.record(z.string(), RunOptionsSchema).optional(),
+  clusterPerRun: z.boolean().optional(),
+  prefix: z
+    .string()
+    .regex(/^\w[\w.-]*(\/\w[\w.-]*)*\/?$/, 'a folder of letters, digits, _, . and -, such as studies/2023')
+    .optional(),
+  sparkConf: z.record(z.string(), Scalar).optional(),
+  sparkEncryption: z.boolean().optional(),
+  alwaysUseLauncher: z.boolean().optional(),
+  alerts: z.strictObject({ emails: z.array(z.email()).optional(), overdueMinutes: Minutes.optional() }).optional(),
+  tags: z.record(z.string(), z.string()).optional(),
+  acknowledge: z.array(z.string()).optional(),
+  bundle: z
+    .strictObject({
+      lockFile: z.string().optional(),
+      frozen: z.boolean().optional(),
+      from: z.string().optional(),
+      cacheDir: z.string().optional(),
+    })
+    .optional(),
+}) satisfies z.ZodType<Omit<DeploymentOptions, 'workload'>>;

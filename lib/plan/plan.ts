@@ -1,0 +1,85 @@
+import { isError, type Change, type Finding } from '../workload/findings';
+import type { Circumstance, Runtime } from '../workload/workload';
+import type { ClusterProfile } from './cluster-profile';
+import type { DeploymentOptions, RunOptions } from './options';
+import { planRun, type PlannedRun } from './planned-run';
+import { checkMinimumNode } from './resource-checks';
+import { planRules } from './rules';
+import { checkSettings } from './setting-checks';
+import { checkVersions } from './version-checks';
+
+/** A deployment worked out and checked, with nothing downloaded or built yet. */
+export interface DeploymentPlan {
+  readonly options: DeploymentOptions;
+  readonly profile: ClusterProfile;
+  /** The workload's, with the platform's own jars. */
+  readonly runtime: Runtime;
+  readonly runs: readonly PlannedRun[];
+  /** Errors first, each once, less those that were acknowledged. */
+  readonly findings: readonly Finding[];
+  readonly changes: readonly Change[];
+}
+
+export const DEFAULT_RUN = 'main';
+const DEFAULT_RUNS: Readonly<Record<string, RunOptions>> = { [DEFAULT_RUN]: { onDeploy: true } };
+
+function distinct<Item>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+}
+
+/** Orders findings, and drops repeats and those that were acknowledged. */
+export function settleFindings(findings: readonly Finding[], acknowledged: readonly string[] = []): Finding[] {
+  const standing = distinct(findings).filter(
+    (finding) => !acknowledged.includes(finding.id) || (isError(finding) && finding.acknowledgeable !== true),
+  );
+  const inVain = acknowledged
+    .filter((id) => standing.some((finding) => finding.id === id))
+    .map((id) =>
+      planRules.finding('acknowledge-error', { key: 'acknowledge', value: id, message: `${id} is an error` }),
+    );
+  return [...standing.filter(isError), ...standing.filter((finding) => !isError(finding)), ...inVain];
+}
+
+/** `platformFindings` are what the platform found in its own props, so that all faults are reported at once. */
+export function planDeployment(
+  options: DeploymentOptions,
+  profile: ClusterProfile,
+  platformFindings: readonly Finding[] = [],
+): DeploymentPlan {
+  const runs = Object.entries(options.runs ?? DEFAULT_RUNS).map(([name, run]) => planRun(name, run, options));
+  const findings = runs.flatMap(({ workload, schedule, source, findings: own }) => {
+    const holds: Record<Circumstance, boolean> = {
+      airGapped: options.airGapped === true,
+      scheduled: schedule !== undefined,
+      severalRuns: runs.length > 1,
+    };
+    return [
+      ...own,
+      ...workload.findings,
+      ...Object.entries(workload.findingsIf ?? {}).flatMap(([when, found]) =>
+        holds[when as Circumstance] ? found : [],
+      ),
+      ...checkVersions(workload, profile),
+      ...checkMinimumNode(workload, profile),
+      ...checkSettings(workload, source.sparkConf, options, profile),
+    ];
+  });
+  if (runs.length === 0) {
+    const remedy = "Name a run, or leave 'runs' out to get one on deploy.";
+    findings.push(planRules.finding('run-name', { key: 'runs', message: 'there is no run', remedy }));
+  }
+  const { runtime } = options.workload;
+  return {
+    options,
+    profile,
+    runtime: { ...runtime, jars: [...runtime.jars, ...(profile.jars ?? [])] },
+    runs,
+    findings: settleFindings([...platformFindings, ...findings], options.acknowledge),
+    changes: distinct(runs.flatMap(({ workload }) => workload.changes ?? [])),
+  };
+}
+
+/** The home folder in `bucket`, which is a URL or a folder with no slash at its end. */
+export function homeIn(bucket: string, prefix: string | undefined): string {
+  return prefix === undefined ? bucket : `${bucket}/${prefix.replace(/\/$/, '')}`;
+}

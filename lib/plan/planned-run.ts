@@ -1,0 +1,113 @@
+import type { RunSource } from '../bundle/bundle';
+import type { Finding } from '../workload/findings';
+import { isTimeZone, parseStudyPeriod, type ParsedPeriod } from '../workload/study-period';
+import type { Workload } from '../workload/workload';
+import { CronError, parseCron, type Cron } from './cron';
+import type { DeploymentOptions, RunOptions } from './options';
+import { planRules } from './rules';
+
+export interface PlannedRun {
+  readonly name: string;
+  /** With this run's overrides applied. */
+  readonly workload: Workload;
+  readonly onDeploy: boolean;
+  readonly schedule?: { readonly cron: Cron; readonly timeZone: string };
+  readonly source: RunSource;
+  readonly findings: readonly Finding[];
+}
+
+const RUN_NAME = /^[a-z]([a-z0-9-]{0,28}[a-z0-9])?$/;
+const DEFAULT_OVERDUE_MINUTES = 720;
+/** Google's longest limit on a workflow; a forgotten cluster should not bill for longer anywhere. */
+const OWN_CLUSTER_TIMEOUT_MINUTES = 24 * 60;
+
+function checkScheduledPeriod(
+  key: string,
+  cron: Cron,
+  period: ParsedPeriod | undefined,
+  { steps }: Workload,
+): Finding[] {
+  const periods = steps.flatMap((step) => step.period ?? []);
+  if (periods.length > 0 && (period === undefined || period.kind === 'fixed')) {
+    return [planRules.finding('schedule-fixed-period', { key, message: 'the run repeats, but its dates do not move' })];
+  }
+  const daysNeeded = Math.max(0, ...periods.map(({ daysAfter, readsAhead = 0 }) => daysAfter + readsAhead));
+  const lastDay = cron.daysOfMonth?.at(-1);
+  if (period?.kind !== 'last-month' || lastDay === undefined || lastDay > daysNeeded) return [];
+  return [
+    planRules.finding('schedule-too-early', {
+      key,
+      value: String(lastDay),
+      message: `the run starts on day ${lastDay} of the month, but needs data up to the end of day ${daysNeeded}`,
+      remedy: `Schedule it on day ${daysNeeded + 1} or later.`,
+    }),
+  ];
+}
+
+export function planRun(name: string, run: RunOptions, options: DeploymentOptions): PlannedRun {
+  const key = `runs.${name}`;
+  const findings: Finding[] = [];
+  if (!RUN_NAME.test(name)) {
+    findings.push(planRules.finding('run-name', { key, value: name, message: `'${name}' cannot name a run` }));
+  }
+
+  const { pipeline, settings, studyPeriod } = run;
+  let workload = options.workload;
+  if (workload.forRun === undefined && (pipeline ?? settings) !== undefined) {
+    findings.push(planRules.finding('run-override', { key, message: `${workload.name} has no pipeline or settings` }));
+  } else if ((pipeline ?? settings ?? studyPeriod) !== undefined) {
+    workload = workload.forRun?.({ pipeline, settings, studyPeriod }) ?? { ...workload, studyPeriod };
+  }
+
+  const parsed = workload.studyPeriod === undefined ? undefined : parseStudyPeriod(workload.studyPeriod);
+  const period = parsed?.kind === 'invalid' ? undefined : parsed;
+  if (parsed?.kind === 'invalid') {
+    const given = workload.studyPeriod;
+    findings.push(
+      planRules.finding('study-period', {
+        key: `${studyPeriod === undefined ? 'workload' : key}.studyPeriod`,
+        value: typeof given === 'object' ? `${given.start}..${given.end}` : given,
+        message: parsed.fault,
+      }),
+    );
+  }
+
+  if (run.timeZone !== undefined && !isTimeZone(run.timeZone)) {
+    const message = `there is no time zone '${run.timeZone}'`;
+    findings.push(planRules.finding('run-time-zone', { key: `${key}.timeZone`, value: run.timeZone, message }));
+  }
+
+  let schedule: PlannedRun['schedule'];
+  try {
+    if (run.schedule !== undefined) {
+      schedule = { cron: parseCron(run.schedule), timeZone: run.timeZone ?? workload.timeZone ?? 'UTC' };
+      if (parsed?.kind !== 'invalid')
+        findings.push(...checkScheduledPeriod(`${key}.schedule`, schedule.cron, period, workload));
+    }
+  } catch (error) {
+    if (!(error instanceof CronError)) throw error;
+    const message = `'${run.schedule}' is no schedule: ${error.message}`;
+    findings.push(planRules.finding('schedule', { key: `${key}.schedule`, value: run.schedule, message }));
+  }
+
+  const ownSettings = Object.entries(options.sparkConf ?? {}).map(
+    ([setting, value]) => [setting, String(value)] as const,
+  );
+  const source: RunSource = {
+    name,
+    period,
+    timeZone: workload.timeZone ?? run.timeZone ?? 'UTC',
+    values: Object.fromEntries(Object.entries(workload.inputs ?? {}).map(([input, url]) => [`input.${input}`, url])),
+    sparkConf: { ...workload.sparkConf, ...Object.fromEntries(ownSettings) },
+    environment: workload.environment ?? {},
+    secrets: workload.secrets ?? {},
+    openFiles: workload.openFiles,
+    timeoutMinutes: run.timeoutMinutes ?? (options.clusterPerRun === true ? OWN_CLUSTER_TIMEOUT_MINUTES : undefined),
+    overdueMinutes: options.alerts && (options.alerts.overdueMinutes ?? DEFAULT_OVERDUE_MINUTES),
+    files: workload.files ?? {},
+    attachments: workload.attachments ?? {},
+    inputData: workload.inputData,
+    steps: workload.steps,
+  };
+  return { name, workload, onDeploy: run.onDeploy ?? false, schedule, source, findings };
+}

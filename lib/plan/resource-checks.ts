@@ -1,0 +1,63 @@
+import type { Finding, Place } from '../workload/findings';
+import type { Workload } from '../workload/workload';
+import type { ClusterProfile } from './cluster-profile';
+import { planRules } from './rules';
+import { parseMebibytes, sparkSizing } from './sizing';
+
+const EXECUTOR_MEMORY = ['spark.executor.memory', 'spark.executor.memoryOverhead', 'spark.executor.pyspark.memory'];
+const DRIVER_MEMORY = ['spark.driver.memory'];
+
+/** Holds the user's own Spark settings, laid over the sizes that we work out, against the machines. */
+export function checkResources(
+  settings: Readonly<Record<string, string>>,
+  placeOf: (key: string) => Place,
+  profile: ClusterProfile,
+): Finding[] {
+  const effective = { ...sparkSizing(profile), ...settings };
+
+  function checkMemory(keys: readonly string[], available: number, machine: string): Finding[] {
+    const own = keys.filter((key) => key in settings);
+    const unreadable = own.filter((key) => parseMebibytes(settings[key] ?? '') === undefined);
+    if (unreadable.length > 0) {
+      return unreadable.map((key) =>
+        planRules.finding('memory-unreadable', {
+          ...placeOf(key),
+          value: settings[key],
+          message: `${key} is '${settings[key]}', which is not a size`,
+        }),
+      );
+    }
+    const [first] = own;
+    const total = keys.reduce((sum, key) => sum + (parseMebibytes(effective[key] ?? '0') ?? 0), 0);
+    if (first === undefined || total <= available) return [];
+    const asked = keys.filter((key) => key in effective).map((key) => `${key} ${effective[key]}`);
+    const message = `${asked.join(' and ')}: that is ${total} MiB, but ${machine} can give ${available} MiB`;
+    return [planRules.finding('memory-unavailable', { ...placeOf(first), value: settings[first], message })];
+  }
+
+  const { primary, worker = primary } = profile;
+  const findings = checkMemory(DRIVER_MEMORY, primary.memoryMiB, primary.type);
+  if (profile.scheduler === 'local') return findings;
+  findings.push(...checkMemory(EXECUTOR_MEMORY, worker.schedulableMiB, worker.type));
+  const cores = settings['spark.executor.cores'];
+  if (Number(cores) > worker.cores) {
+    const message = `spark.executor.cores is ${cores}, but ${worker.type} has ${worker.cores}`;
+    findings.push(
+      planRules.finding('cores-unavailable', { ...placeOf('spark.executor.cores'), value: cores, message }),
+    );
+  }
+  return findings;
+}
+
+export function checkMinimumNode({ name, accepts: { minimumNode } }: Workload, profile: ClusterProfile): Finding[] {
+  if (minimumNode === undefined || profile.scheduler === 'local') return [];
+  return [profile.primary, profile.worker ?? profile.primary]
+    .filter(({ cores, memoryMiB }) => cores < minimumNode.cores || memoryMiB < minimumNode.memoryGiB * 1024)
+    .map(({ type, cores, memoryMiB, key }) =>
+      planRules.finding('node-too-small', {
+        key,
+        value: type,
+        message: `${type} has ${cores} cores and ${memoryMiB / 1024} GiB; ${name} asks for ${minimumNode.cores} and ${minimumNode.memoryGiB} GiB`,
+      }),
+    );
+}

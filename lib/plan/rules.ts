@@ -1,0 +1,112 @@
+import { defineRules } from '../workload/findings';
+
+export const planRules = defineRules({
+  'spark-version': {
+    severity: 'error',
+    meaning: "The cluster's Spark is not one that the workload or its jars were built for.",
+    remedy: 'Choose a release with that Spark, or jars for the Spark of this one.',
+  },
+  'scala-version': {
+    severity: 'error',
+    meaning: "The cluster's Scala is not the one that the workload or a jar was built for.",
+    remedy: "Use the jar whose name ends in the cluster's Scala version, or another release.",
+  },
+  'python-version': {
+    severity: 'error',
+    meaning: "The cluster's Python is not one that the application accepts.",
+    remedy: "Choose a release or image with such a Python, or widen the application's requires-python.",
+  },
+  'java-version': {
+    severity: 'error',
+    meaning: "The cluster's Java is older than the workload needs.",
+    remedy: 'Choose a later release or image.',
+  },
+  'memory-unavailable': {
+    severity: 'error',
+    meaning: 'The driver or an executor asks for more memory than any node can give, so the job would never start.',
+    remedy: 'Lower the setting, leave it out to have it worked out, or choose larger machines.',
+  },
+  'memory-unreadable': {
+    severity: 'error',
+    meaning: 'A memory setting is not in a form that Spark reads.',
+    remedy: 'Write a whole number and a unit, such as 6g or 6144m.',
+  },
+  'cores-unavailable': {
+    severity: 'error',
+    meaning: 'An executor asks for more cores than any node has.',
+    remedy: 'Lower spark.executor.cores, or choose larger machines.',
+  },
+  'node-too-small': {
+    severity: 'warning',
+    meaning: "A machine is below the workload's stated minimum.",
+    remedy: 'Choose a larger machine, or acknowledge this for a trial on small data.',
+  },
+  'release-unsupported': {
+    severity: 'warning',
+    meaning:
+      "The release is past its vendor's end of support. Only `check` reports this, since synth does not read the clock.",
+    remedy: 'Move to a supported release.',
+  },
+  'managed-setting': {
+    severity: 'error',
+    meaning: 'A Spark setting that the platform must choose is set by hand.',
+    remedy: 'Remove the setting.',
+  },
+  'setting-needs-internet': {
+    severity: 'error',
+    meaning: 'spark.jars.packages downloads at launch, which an air-gapped cluster cannot do.',
+    remedy: "List the coordinates in the workload's 'jars', so that they are staged.",
+  },
+  'input-location': {
+    severity: 'error',
+    meaning: "An input is not a plain folder in the platform's own object store.",
+    remedy: 'Give a bucket and a folder in it, such as s3://lake/events/, with no wildcard.',
+  },
+  'secret-platform': {
+    severity: 'error',
+    meaning: "A secret is kept in a store that this platform's nodes cannot read.",
+    remedy: 'Use awsSecret on EMR, gcpSecret on Dataproc and kubernetesSecret on Kubernetes.',
+  },
+  'run-name': {
+    severity: 'error',
+    meaning: "A run's name cannot be used in the names of jobs and schedules, or there is no run at all.",
+    remedy: 'Use 1 to 30 lower-case letters, digits and hyphens, starting with a letter and not ending in a hyphen.',
+  },
+  'run-override': {
+    severity: 'error',
+    meaning: 'A run sets a pipeline or settings, which this kind of workload does not have.',
+    remedy: 'Remove the key from the run.',
+  },
+  'study-period': {
+    severity: 'error',
+    meaning:
+      'A study period holds a day that does not exist or could be read two ways, ends before it starts, or is in no known form.',
+    remedy: "Write { start: 2023-01-08, end: 2023-01-09 }, 'yesterday', 'last 7 days' or 'last month'.",
+  },
+  'run-time-zone': {
+    severity: 'error',
+    meaning: "A run's time zone is unknown.",
+    remedy: 'Use a name from the IANA time zone database, such as Europe/Madrid.',
+  },
+  schedule: {
+    severity: 'error',
+    meaning: 'A schedule is not five cron fields that mean the same on every platform.',
+    remedy: "Write minute, hour, day of month, month and day of week, such as '30 2 * * 1'.",
+  },
+  'schedule-fixed-period': {
+    severity: 'warning',
+    meaning: 'A scheduled run has fixed dates, so every launch after the first finds its work done.',
+    remedy: "Give the run a studyPeriod such as 'yesterday'.",
+  },
+  'schedule-too-early': {
+    severity: 'warning',
+    meaning:
+      'A run over last month is scheduled before the days after that month, which it needs, are over. That launch is refused.',
+    remedy: 'Schedule it later in the month.',
+  },
+  'acknowledge-error': {
+    severity: 'warning',
+    meaning: "'acknowledge' names an error, which has to be mended.",
+    remedy: "Remove the id from 'acknowledge'.",
+  },
+});

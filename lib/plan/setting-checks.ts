@@ -1,0 +1,93 @@
+import type { Finding, Place } from '../workload/findings';
+import { findSecret, findSecretsInArguments } from '../workload/secret-detection';
+import { renderTemplate, type Template } from '../workload/template';
+import type { Workload } from '../workload/workload';
+import type { ClusterProfile } from './cluster-profile';
+import type { DeploymentOptions } from './options';
+import { checkResources } from './resource-checks';
+import { planRules } from './rules';
+import { PYTHON_SETTINGS } from './spark-defaults';
+
+function literalText(template: Template): string {
+  return renderTemplate(template, () => '');
+}
+
+function checkInputs({ inputs = {} }: Workload, { schemes, label }: ClusterProfile): Finding[] {
+  if (schemes === undefined) return [];
+  return Object.entries(inputs).flatMap(([name, value]) => {
+    // A token's own text holds characters that would be refused in a folder's name.
+    const plain = value.replace(/\$\{(Tf)?Token\[[^\]]*\]\}/g, 'token');
+    const scheme = /^([a-z0-9]+):\/\/[a-z0-9][\w.-]*(\/[^*?[\]{}]*)?$/.exec(plain)?.[1];
+    if (schemes.includes(scheme ?? '') || plain === 'token') return [];
+    return planRules.finding('input-location', {
+      key: `workload.inputs.${name}`,
+      value,
+      message: `${label} cannot be given access to '${value}'`,
+      remedy: `Give a bucket and a folder in it, such as ${schemes[0]}://lake/events/, with no wildcard.`,
+    });
+  });
+}
+
+function checkSecretReferences({ secrets = {} }: Workload, { secretKind, label }: ClusterProfile): Finding[] {
+  if (secretKind === undefined) return [];
+  return Object.entries(secrets)
+    .filter(([, reference]) => !(secretKind in reference))
+    .map(([name, reference]) =>
+      planRules.finding('secret-platform', {
+        key: `workload.secrets.${name}`,
+        value: Object.keys(reference).join(),
+        message: `${label} reads ${secretKind} references, not ${Object.keys(reference).join()}`,
+      }),
+    );
+}
+
+function checkArguments({ steps, environment = {} }: Workload): Finding[] {
+  return [
+    ...steps.flatMap(({ action, origin }) =>
+      'submit' in action
+        ? findSecretsInArguments(action.submit.args.map(literalText), origin ?? { key: 'workload' })
+        : [],
+    ),
+    ...Object.entries(environment).flatMap(([name, value]) =>
+      findSecret(name, literalText(value), { key: 'workload' }),
+    ),
+  ];
+}
+
+/** Checks one run's Spark settings, arguments, inputs and secrets against the platform. */
+export function checkSettings(
+  workload: Workload,
+  sparkConf: Readonly<Record<string, Template>>,
+  options: DeploymentOptions,
+  profile: ClusterProfile,
+): Finding[] {
+  const settings = Object.fromEntries(Object.entries(sparkConf).map(([key, value]) => [key, literalText(value)]));
+  const placeOf = (key: string): Place =>
+    key in (options.sparkConf ?? {})
+      ? { key: `sparkConf.${key}` }
+      : (workload.sparkConfOrigins?.[key] ?? { key: `workload.sparkConf.${key}` });
+  const managed = ['spark.master', ...(workload.runtime.python === undefined ? [] : PYTHON_SETTINGS)];
+
+  const findings = Object.entries(settings).flatMap(([key, value]) => {
+    const place = placeOf(key);
+    if (managed.includes(key) && typeof sparkConf[key] === 'string') {
+      const message = `${key} is set to '${value}', but on ${profile.label} the deployment sets it`;
+      return planRules.finding('managed-setting', { ...place, value, message });
+    }
+    if (key === 'spark.jars.packages' && options.airGapped === true) {
+      return planRules.finding('setting-needs-internet', {
+        ...place,
+        value,
+        message: `${key} would download ${value}`,
+      });
+    }
+    return findSecret(key, value, place);
+  });
+  return [
+    ...findings,
+    ...checkResources(settings, placeOf, profile),
+    ...checkArguments(workload),
+    ...checkInputs(workload, profile),
+    ...checkSecretReferences(workload, profile),
+  ];
+}

@@ -1,0 +1,34 @@
+import type { RuntimeLayer } from '../bundle/bundle';
+import { NODE_LAYOUT } from '../bundle/node-layout';
+import type { DeploymentPlan } from './plan';
+import { sparkSizing } from './sizing';
+
+export const PYTHON_SETTINGS = [
+  'spark.pyspark.python',
+  'spark.pyspark.driver.python',
+  'spark.executorEnv.PYSPARK_PYTHON',
+  'spark.yarn.appMasterEnv.PYSPARK_PYTHON',
+  'spark.yarn.appMasterEnv.PYSPARK_DRIVER_PYTHON',
+];
+
+const ENCRYPTION = {
+  'spark.authenticate': 'true',
+  'spark.network.crypto.enabled': 'true',
+  'spark.network.crypto.saslFallback': 'false',
+  'spark.io.encryption.enabled': 'true',
+};
+
+/**
+ * The cluster's spark-defaults, so that a spark-submit typed by hand works like one from the launcher.
+ * They follow from the runtime and the machines alone, since changing them replaces a cluster.
+ */
+export function sparkDefaults(plan: DeploymentPlan, runtime: RuntimeLayer, root = ''): Record<string, string> {
+  const python = plan.runtime.python === undefined ? [] : PYTHON_SETTINGS;
+  const jars = runtime.jars.map(({ file }) => `local:${root}${NODE_LAYOUT.jars}/${file}`);
+  return {
+    ...sparkSizing(plan.profile),
+    ...Object.fromEntries(python.map((key) => [key, `${root}${NODE_LAYOUT.python}`])),
+    ...(jars.length > 0 && { 'spark.jars': jars.join(',') }),
+    ...(plan.options.sparkEncryption === true && ENCRYPTION),
+  };
+}
