@@ -1,0 +1,33 @@
+import { fileRules } from './file-rules';
+import { FindingsError } from './findings';
+import type { PythonRuntime } from './workload';
+
+/** A wheel or a project folder, read without building or running it. */
+export interface PythonApplication {
+  readonly name: string;
+  /** Absent, like `dependencies`, where only a build can tell. */
+  readonly version?: string;
+  readonly requiresPython?: string;
+  /** PEP 508 requirements, without those of extras. */
+  readonly dependencies?: readonly string[];
+  /**
+   * A wheel's entries; or the files of a project that its build can use, relative to its folder. Configuration, data,
+   * tests and docs beside the packages are not among them, so changing those does not change the runtime.
+   */
+  files(): readonly string[];
+  read(name: string): Buffer;
+}
+
+export function unreadableApplication(file: string, message: string, line?: number): FindingsError {
+  return new FindingsError([fileRules.finding('application-unreadable', { file, line, value: file, message })]);
+}
+
+/** Throws a FindingsError if it is damaged; so can `files` and `read`. */
+export function openApplication({ kind, path }: NonNullable<PythonRuntime['application']>): PythonApplication {
+  // Each reader loads a parser that the other has no use for, and `check` counts its milliseconds.
+  /* eslint-disable @typescript-eslint/no-require-imports */
+  return kind === 'wheel'
+    ? (require('./python-wheel') as typeof import('./python-wheel')).openWheel(path)
+    : (require('./python-project') as typeof import('./python-project')).openProject(path);
+  /* eslint-enable @typescript-eslint/no-require-imports */
+}
