@@ -1,0 +1,29 @@
+"""One way to reach a folder of objects, wherever it is."""
+
+from __future__ import annotations
+
+from ..site import Site
+from .store import NotFound, Store, StoreError
+
+__all__ = ["NotFound", "Store", "StoreError", "open_store"]
+
+
+def open_store(url: str, site: Site) -> Store:
+    """The scheme picks the client. Each is imported only when it is picked, to keep a launch's start short."""
+    if url.startswith(("/", "file:///")):
+        from .folder import FolderStore
+
+        return FolderStore(url[len("file://") :] if url.startswith("file:") else url)
+    if url.startswith("s3://"):
+        from .aws_cli import AwsCliStore
+
+        return AwsCliStore(url, site.region)
+    if url.startswith("gs://"):
+        from .gcloud import GcloudStore
+
+        return GcloudStore(url)
+    if url.startswith("s3a://"):
+        from .s3_http import S3HttpStore
+
+        return S3HttpStore(url, site.endpoint, site.region)
+    raise StoreError(f"cannot reach '{url}'; give an s3://, s3a:// or gs:// location, or an absolute path")

@@ -1,0 +1,42 @@
+"""What the stores that work through a cloud's own command have in common."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Iterator, Mapping, Sequence
+
+from .store import StoreError, TransientError
+
+
+def run_client(command: Sequence[str], cwd: Path | None = None, stdin: bytes = b"") -> bytes:
+    try:
+        # In a session of its own, the client survives the Ctrl-C whose outcome it is there to record.
+        done = subprocess.run(command, cwd=cwd, input=stdin, capture_output=True, start_new_session=True)
+    except FileNotFoundError:
+        raise StoreError(f"the command '{command[0]}' is not on PATH; install it on this node") from None
+    if done.returncode != 0:
+        said = " ".join(done.stderr.decode(errors="replace").split())
+        raise TransientError(said[-600:] or f"{command[0]} exited with {done.returncode}")
+    return done.stdout
+
+
+@contextlib.contextmanager
+def staged(objects: Mapping[str, Path | bytes]) -> Iterator[Path]:
+    """The objects laid out in one folder, so that one call copies them all: a client takes a second to start."""
+    with tempfile.TemporaryDirectory() as folder:
+        for key, content in objects.items():
+            target = Path(folder, key)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if isinstance(content, bytes):
+                target.write_bytes(content)
+                continue
+            try:
+                os.link(content, target)
+            except OSError:
+                shutil.copyfile(content, target)
+        yield Path(folder)

@@ -1,0 +1,53 @@
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Mapping, Sequence
+
+from .cli import run_client, staged
+from .store import BucketStore, TransientError
+
+STORAGE = ["gcloud", "--quiet", "storage"]
+NO_MATCH = re.compile(r"matched no objects|not found: 404")
+LISTED = re.compile(r"^ *(\d+) +\S+ +gs://[^/]+/(.*)$", re.MULTILINE)
+
+
+def literal(url: str) -> str:
+    """gcloud reads every name as a pattern, so a name's own wildcards are each put in a class."""
+    return re.sub(r"[*?[]", r"[\g<0>]", url)
+
+
+class GcloudStore(BucketStore):
+    """`gs://`, through `gcloud storage`, with the node's own identity."""
+
+    def _download(self, key: str, path: Path) -> None:
+        try:
+            run_client([*STORAGE, "cp", literal(self.url_of(key)), path.name], cwd=path.parent)
+        except TransientError as error:
+            if NO_MATCH.search(str(error)):
+                raise self._missing(key) from None
+            raise
+
+    def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
+        with staged(objects) as folder:
+            # Any other name for the source is added to the destination or not, by whether that exists already.
+            run_client([*STORAGE, "cp", "--recursive", ".", self.url_of("")], cwd=folder)
+
+    def _list(self, prefix: str) -> dict[str, int]:
+        try:
+            answer = run_client([*STORAGE, "ls", "--long", literal(self.url_of(prefix)) + "**"])
+        except TransientError as error:
+            if "matched no objects" in str(error):
+                return {}
+            raise
+        return {name[len(self.base) :]: int(size) for size, name in LISTED.findall(answer.decode())}
+
+    def _delete(self, keys: Sequence[str]) -> None:
+        urls = "".join(f"{literal(self.url_of(key))}\n" for key in keys)
+        try:
+            run_client([*STORAGE, "rm", "--read-paths-from-stdin"], stdin=urls.encode())
+        except TransientError:
+            # It also fails for a name that is gone already, so what is left decides.
+            folders = {key[: key.rfind("/") + 1] for key in keys}
+            if any(not self._list(folder).keys().isdisjoint(keys) for folder in folders):
+                raise
