@@ -1,0 +1,11 @@
+import type { PlatformName } from '../deployment/platforms';
+import { UserError } from '../workload/findings';
+
+/** The platform that is meant when none was named: that of the only section, or AWS, which needs none. */
+export function choosePlatform(sections: readonly PlatformName[]): PlatformName {
+  const [only = 'aws', ...others] = sections;
+  if (others.length === 0) return only;
+  throw new UserError(
+    `the deployment file has sections for ${sections.join(', ')}\n  remedy: choose one with --platform`,
+  );
+}

@@ -1,0 +1,141 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { PLATFORM_NAMES } from '../deployment/platforms';
+import { PACKAGE_ROOT } from '../workload/package-root';
+
+/** The module of `name`, which exports `<name>Command`. `import()` would start Node's slower ES module loader. */
+function loadCommand(name: string): (options: object) => Promise<number> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return require(`./${name}`)[`${name}Command`];
+}
+
+function platformOption(description: string, ...more: string[]): Option {
+  return new Option('-p, --platform <name>', description).choices([...PLATFORM_NAMES, ...more]);
+}
+
+function collectInput(pair: string, earlier: readonly string[] = []): string[] {
+  if (!/^[^=]+=./.test(pair)) throw new InvalidArgumentError('Write it as NAME=DIR.');
+  return [...earlier, pair];
+}
+
+function withLaunchOptions(command: Command): Command {
+  return command
+    .option(
+      '--period <days>',
+      "the days to give results for, such as 2023-01-08..2023-01-09, in place of the run's own",
+    )
+    .option('--force', 'also run components whose period is already done')
+    .addOption(
+      new Option('--half-written <choice>', 'what to do with the files of an appending component that failed').choices([
+        'discard',
+        'keep',
+      ]),
+    );
+}
+
+function withDeployedOptions(command: Command): Command {
+  return command
+    .addOption(platformOption('where it is deployed (default: that of the only section)'))
+    .option('--outputs <file>', "the stack's outputs, from 'cdk deploy --outputs-file' or 'terraform output -json'");
+}
+
+function withHomeOptions(command: Command): Command {
+  return withDeployedOptions(command)
+    .addOption(new Option('--from <dir>', "read a rehearsal's folder, or a copy of a home folder").conflicts('outputs'))
+    .addOption(new Option('--out <dir>', 'the same as --from').conflicts(['from', 'outputs']));
+}
+
+function declareCommands(program: Command): void {
+  const command = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option('-f, --file <file>', 'the deployment file (default: $MULTIMNO_DEPLOYMENT, else multimno.yaml)');
+
+  program
+    .command('init [folder]')
+    .description('write a starting project; overwrites nothing')
+    .option('-f, --file <file>', 'the deployment file to write (default: multimno.yaml)');
+
+  command('check', 'report every fault in the deployment; no network, no build')
+    .addOption(platformOption('check for this platform alone (default: each that has a section)'))
+    .option('--json', 'print the report as JSON')
+    .option('--strict', 'exit with 1 on a warning too')
+    .option('--verbose', 'list every change to the deployed copy, one by one');
+
+  command('stage', 'resolve, lock and build the bundle')
+    .addOption(platformOption('stage for this platform alone', 'local'))
+    .option('--out <dir>', 'export the bundle, to carry it across an air gap')
+    .option('--update', 'resolve again, in place of what the lock file holds');
+
+  withLaunchOptions(
+    command('rehearse', 'run the bundle on this computer with real Spark')
+      .addOption(new Option('--target <name>', 'run what this stack tells a node to run').choices(['emr', 'dataproc']))
+      .option('--synthesized <dir>', "the target's synthesized output (default: synthesize it now)")
+      .option('--out <dir>', 'the folder that stands for the bucket')
+      .option('--run <name>', 'which of the named runs')
+      .option('--resume', 'go on from the component that failed')
+      .option('--input <name=dir>', 'a folder that stands for an input; may be repeated', collectInput)
+      .option('--verbose', "show all of Spark's output"),
+  );
+
+  command('synth', "write a platform's templates or manifests")
+    .addOption(platformOption('the platform (default: that of the only section)'))
+    .option('--out <dir>', 'the output folder (default: where cdk, cdktf or cdk8s expects it)');
+
+  command('upload', "put the bundle in a Kubernetes deployment's object store").option(
+    '--endpoint <url>',
+    'the address of the store as seen from this computer',
+  );
+
+  withLaunchOptions(withDeployedOptions(command('run [name]', 'start a run of a deployed stack')))
+    .option('--resume [id]', 'go on with a failed run (default: the latest)')
+    .option('--wait', "follow the run, and exit with the pipeline's own code");
+
+  withHomeOptions(command('status [id]', "list the runs, with each component's state and time"))
+    .option('--last <count>', 'how many runs to list (default: 20)', positiveInteger)
+    .option('--json', 'print the records as JSON')
+    .option('--html <file>', 'write a self-contained page with a timeline');
+
+  withHomeOptions(command('logs [id]', "print a run's output (default: the latest run's)")).option(
+    '--follow',
+    'go on printing until the run ends',
+  );
+}
+
+function positiveInteger(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
+  return Number(text);
+}
+
+export function createProgram(): Command {
+  const { version } = JSON.parse(fs.readFileSync(path.join(PACKAGE_ROOT, 'package.json'), 'utf8')) as {
+    version: string;
+  };
+  const program = new Command('multimno-cdk')
+    .description('Put Multimno and other Spark pipelines on Amazon EMR, Google Dataproc or Kubernetes.')
+    .version(version)
+    .exitOverride();
+  declareCommands(program);
+  return program;
+}
+
+/** Runs the command line `args`, and returns the exit code. */
+export async function main(args: readonly string[]): Promise<number> {
+  const program = createProgram();
+  let exitCode = 0;
+  for (const command of program.commands) {
+    command.action(async () => {
+      const positional = command.registeredArguments.map((argument, index) => [argument.name(), command.args[index]]);
+      exitCode = await loadCommand(command.name())({ ...command.opts(), ...Object.fromEntries(positional) });
+    });
+  }
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode;
+    throw error;
+  }
+  return exitCode;
+}

@@ -1,0 +1,24 @@
+import { parseArgs } from 'node:util';
+import { DeploymentFile } from '../deployment/deployment-file';
+import { findDeploymentFile } from '../deployment/find-file';
+import type { PlatformName } from '../deployment/platforms';
+import { UserError } from '../workload/findings';
+import { runProgram } from './report';
+import { synthesize } from './synth';
+
+function readArguments(): { file?: string; out?: string } {
+  try {
+    return parseArgs({ options: { file: { type: 'string', short: 'f' }, out: { type: 'string' } } }).values;
+  } catch (error) {
+    throw new UserError(`${(error as Error).message}\n  remedy: the app takes --file FILE and --out DIR`);
+  }
+}
+
+/** The whole of an app that `cdk`, `cdktf` or `cdk8s` runs. */
+export function runApp(platform: PlatformName): void {
+  runProgram(async () => {
+    const { file, out } = readArguments();
+    await synthesize(new DeploymentFile(findDeploymentFile(file)), platform, out);
+    return 0;
+  });
+}

@@ -1,0 +1,52 @@
+import { DeploymentFile } from '../deployment/deployment-file';
+import { examine } from '../deployment/examine';
+import { findDeploymentFile } from '../deployment/find-file';
+import type { PlatformName, Sections } from '../deployment/platforms';
+import type { DeploymentOptions } from '../plan/options';
+import { loadPeer } from '../runs/load-peer';
+import { FindingsError, isError } from '../workload/findings';
+import { choosePlatform } from './choose-platform';
+import { formatFindings, shortPath } from './report';
+
+export interface SynthOptions {
+  readonly file?: string;
+  readonly platform?: PlatformName;
+  readonly out?: string;
+}
+
+interface App<Section> {
+  synthesize(name: string, options: DeploymentOptions, section: Section, outdir?: string): string;
+}
+
+const APPS: { readonly [Name in PlatformName]: () => Promise<App<Sections[Name]>> } = {
+  aws: () => loadPeer(['aws-cdk-lib', 'constructs'], () => import('../aws/app.js')),
+  gcp: () => loadPeer(['cdktf', '@cdktf/provider-google', 'constructs'], () => import('../gcp/app.js')),
+  kubernetes: () => loadPeer(['cdk8s', 'constructs'], () => import('../kubernetes/app.js')),
+};
+
+/** Checks the deployment for one platform and synthesizes it. Returns the output folder. */
+export async function synthesize<Name extends PlatformName>(
+  source: DeploymentFile,
+  platform: Name,
+  outdir?: string,
+): Promise<string> {
+  const { deployment, findings } = examine(source, [platform]);
+  const section = (deployment as Partial<Sections>)[platform];
+  if (section === undefined || findings.some(isError)) throw new FindingsError(findings);
+  // The constructs attach the same warnings, and the AWS CDK's own command prints those.
+  if (platform !== 'aws' || process.env.CDK_CLI_VERSION === undefined) process.stderr.write(formatFindings(findings));
+  const app = await APPS[platform]();
+  try {
+    return app.synthesize(deployment.name, deployment.options, section, outdir);
+  } catch (error) {
+    throw error instanceof FindingsError ? new FindingsError(source.locate(error.findings)) : error;
+  }
+}
+
+export async function synthCommand({ file, platform, out }: SynthOptions): Promise<number> {
+  const source = new DeploymentFile(findDeploymentFile(file));
+  const chosen = platform ?? choosePlatform(source.platforms);
+  const folder = await synthesize(source, chosen, out);
+  process.stderr.write(`Synthesized ${source.name} for ${chosen} in ${shortPath(folder)}\n`);
+  return 0;
+}

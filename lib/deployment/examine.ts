@@ -1,0 +1,79 @@
+import type { ClusterProfile } from '../plan/cluster-profile';
+import { planDeployment, settleFindings, type DeploymentPlan } from '../plan/plan';
+import { checkSupport } from '../plan/version-checks';
+import type { Change, Finding } from '../workload/findings';
+import type { DeploymentFile } from './deployment-file';
+import { readDeployment, type Deployment } from './load';
+import { platformNamed, type PlatformName, type Sections } from './platforms';
+import { deploymentRules } from './rules';
+
+export interface Examined {
+  readonly deployment: Deployment;
+  /** The clusters that the deployment was held against. */
+  readonly clusters: readonly { readonly platform: PlatformName; readonly label: string }[];
+  readonly runs: readonly { readonly name: string; readonly steps: number }[];
+  /** Errors first, each with a file, less those that were acknowledged. */
+  readonly findings: readonly Finding[];
+  readonly changes: readonly Change[];
+}
+
+const ENDLESS = { type: 'any machine', cores: Infinity, memoryMiB: Infinity, schedulableMiB: Infinity };
+const ANY_CLUSTER: ClusterProfile = {
+  label: 'every platform',
+  releaseKey: 'workload',
+  spark: '3.5',
+  scala: '2.12',
+  python: '3.11',
+  java: Infinity,
+  architecture: 'x86_64',
+  primary: ENDLESS,
+  scheduler: 'local',
+};
+const ABOUT_A_RELEASE = ['spark-version', 'scala-version', 'python-version'];
+/** The workload names one store for these, so in a file with several sections they cannot suit them all. */
+const ABOUT_A_STORE = ['input-location', 'secret-platform'];
+
+function planOn<Name extends PlatformName>(name: Name, deployment: Deployment, today?: string): DeploymentPlan[] {
+  const section = (deployment as Partial<Sections>)[name];
+  if (section === undefined) return [];
+  const { profile, findings } = platformNamed(name).describe(section, deployment.options);
+  const support = today === undefined ? [] : checkSupport(profile, today);
+  return [planDeployment(deployment.options, profile, [...findings, ...support])];
+}
+
+function planAlone({ options }: Deployment): DeploymentPlan {
+  const plan = planDeployment(options, ANY_CLUSTER);
+  return { ...plan, findings: plan.findings.filter(({ id }) => !ABOUT_A_RELEASE.includes(id)) };
+}
+
+function softenWhereAnotherAccepts(finding: Finding, platform: PlatformName, plans: DeploymentPlan[]): Finding {
+  const { id, file, line, key, value, message } = finding;
+  const objects = (plan: DeploymentPlan): boolean => plan.findings.some((it) => it.id === id && it.key === key);
+  if (!ABOUT_A_STORE.includes(id) || plans.every(objects)) return finding;
+  const softened = { file, line, key, value, message: `${message}, so a synth for ${platform} would stop here` };
+  return deploymentRules.finding('other-platform-only', softened);
+}
+
+/** Every fault that can be known of a deployment on `platforms`, or with none, of its workload and runs alone. */
+export function examine(source: DeploymentFile, platforms: readonly PlatformName[], today?: string): Examined {
+  const { deployment, findings: ofShape } = readDeployment(source, platforms);
+  const planned = platforms.flatMap((platform) =>
+    planOn(platform, deployment, today).map((plan) => ({ platform, plan })),
+  );
+  const plans = planned.map(({ plan }) => plan);
+  const first = plans[0] ?? planAlone(deployment);
+  const ofPlans = planned.flatMap(({ platform, plan }) =>
+    plan.findings.map((finding) => softenWhereAnotherAccepts(finding, platform, plans)),
+  );
+  // Settling adds its own warnings about 'acknowledge' again.
+  const found = [...ofShape, ...(plans.length > 0 ? ofPlans : first.findings)].filter(
+    ({ id }) => id !== 'acknowledge-error',
+  );
+  return {
+    deployment,
+    clusters: planned.map(({ platform, plan }) => ({ platform, label: plan.profile.label })),
+    runs: first.runs.map(({ name, workload }) => ({ name, steps: workload.steps.length })),
+    findings: source.locate(settleFindings(found, deployment.options.acknowledge)),
+    changes: first.changes,
+  };
+}

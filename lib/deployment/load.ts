@@ -1,0 +1,64 @@
+import type { BundleOptions } from '../bundle/bundle';
+import type { DeploymentOptions } from '../plan/options';
+import { settleFindings } from '../plan/plan';
+import { FindingsError, isError, type Finding } from '../workload/findings';
+import { userPath } from '../workload/text-file';
+import { DeploymentFile } from './deployment-file';
+import { findDeploymentFile } from './find-file';
+import type { PlatformName, Sections } from './platforms';
+import { readWorkload } from './read-workload';
+
+export interface Deployment extends Partial<Sections> {
+  /** Absolute. */
+  readonly file: string;
+  readonly name: string;
+  readonly options: DeploymentOptions;
+  /** Gives the deployment file and a line to each finding that names a key but no file. */
+  locate(findings: readonly Finding[]): Finding[];
+}
+
+function bundleOptions(
+  { lockFile = 'multimno.lock.json', from, cacheDir, ...rest }: BundleOptions,
+  folder: string,
+): BundleOptions {
+  return {
+    ...rest,
+    lockFile: userPath(folder, lockFile),
+    ...(from !== undefined && { from: userPath(folder, from) }),
+    ...(cacheDir !== undefined && { cacheDir: userPath(folder, cacheDir) }),
+  };
+}
+
+/** The deployment made of what is sound in `source`, with the sections of `platforms`, and the faults of shape. */
+export function readDeployment(
+  source: DeploymentFile,
+  platforms: readonly PlatformName[],
+): { deployment: Deployment; findings: Finding[] } {
+  const { $schema, name, workload: typed, aws, gcp, kubernetes, bundle = {}, ...common } = source.top;
+  const { workload, findings } = readWorkload(source.workload, source.folder);
+  const sections = platforms.map((platform) => ({ platform, ...source.section(platform) }));
+  return {
+    deployment: {
+      file: source.file,
+      name: source.name,
+      options: { ...common, workload, bundle: bundleOptions(bundle, source.folder) },
+      ...Object.fromEntries(sections.map(({ platform, value }) => [platform, value])),
+      locate: (unplaced) => source.locate(unplaced),
+    },
+    findings: [...source.findings, ...findings, ...sections.flatMap((section) => section.findings)],
+  };
+}
+
+/**
+ * Reads the deployment file. With `platform`, only that section is read, and it is sure to be in the result.
+ * Faults in the workload's own files are left to `planDeployment`, unless the deployment file is at fault too.
+ *
+ * @throws FindingsError
+ */
+export function loadDeployment(file?: string, platform?: PlatformName): Deployment {
+  const source = new DeploymentFile(findDeploymentFile(file));
+  const { deployment, findings } = readDeployment(source, platform === undefined ? source.platforms : [platform]);
+  if (!findings.some(isError)) return deployment;
+  const { workload, acknowledge } = deployment.options;
+  throw new FindingsError(source.locate(settleFindings([...findings, ...workload.findings], acknowledge)));
+}

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { Finding } from '../workload/findings';
+import { WORKLOAD_KINDS } from '../workload/kinds';
+import { nearest } from '../workload/nearest';
+import { propRules } from '../workload/validate';
+import type { Workload } from '../workload/workload';
+import { isGroup } from './document';
+import { soundPart } from './sound-part';
+
+/** Stands in for a workload that cannot be built, so that runs and platforms are still checked. */
+const UNREAD: Workload = {
+  name: 'the workload',
+  accepts: {},
+  runtime: { jars: [] },
+  steps: [],
+  sparkConf: {},
+  findings: [],
+  forRun: ({ studyPeriod }) => ({ ...UNREAD, studyPeriod }),
+};
+
+/** The keys of one kind of workload in a deployment file. Its folder is the base of paths, so there is no `baseDir`. */
+export function workloadSchema(kind: string, props: z.ZodType): z.ZodObject {
+  const { baseDir, ...shape } = (props as z.ZodObject).shape;
+  return z.strictObject({ kind: z.literal(kind), ...shape });
+}
+
+function kindFault(typed: unknown): Finding {
+  const kinds = Object.keys(WORKLOAD_KINDS);
+  const remedy = `Give 'workload' a 'kind', one of ${kinds.join(', ')}, and the keys of that kind.`;
+  if (!isGroup(typed)) {
+    return propRules.finding('missing-key', { key: 'workload', message: 'there is no workload', remedy });
+  }
+  const key = 'workload.kind';
+  if (typeof typed.kind !== 'string') {
+    return propRules.finding('missing-key', { key, message: "'kind' is required", remedy });
+  }
+  const meant = nearest(typed.kind, kinds);
+  return propRules.finding('wrong-value', {
+    key,
+    value: typed.kind,
+    message: `there is no kind of workload '${typed.kind}'`,
+    remedy: meant === undefined ? remedy : `Did you mean '${meant}'?`,
+  });
+}
+
+/** `findings` are the faults of shape; what the workload finds in its own files is in the workload. */
+export function readWorkload(typed: unknown, baseDir: string): { workload: Workload; findings: readonly Finding[] } {
+  const known = Object.entries(WORKLOAD_KINDS).find(([kind]) => isGroup(typed) && typed.kind === kind);
+  if (known === undefined) return { workload: UNREAD, findings: [kindFault(typed)] };
+  const [name, load] = known;
+  const { schema, build } = load();
+  const { value, findings } = soundPart(typed, workloadSchema(name, schema), 'workload');
+  if (value === undefined) return { workload: UNREAD, findings };
+  const { kind, ...props } = value;
+  return { workload: build({ ...props, baseDir } as never), findings };
+}

@@ -1,0 +1,20 @@
+import { z } from 'zod';
+import { DeploymentOptionsSchema } from '../plan/options';
+
+export const DEFAULT_NAME = 'multimno';
+
+/** The form that CloudFormation stacks, Google resources and Kubernetes objects all accept. */
+const Name = z
+  .string()
+  .regex(/^[a-z]([a-z0-9-]{0,38}[a-z0-9])?$/, 'up to 40 lower-case letters, digits and hyphens, such as mobility');
+
+/** The top of the file. The workload and each platform's section are held against their own schemas afterwards. */
+export const FileSchema = z.strictObject({
+  $schema: z.string().optional(),
+  name: Name.optional(),
+  workload: z.unknown().optional(),
+  ...DeploymentOptionsSchema.shape,
+  aws: z.unknown().optional(),
+  gcp: z.unknown().optional(),
+  kubernetes: z.unknown().optional(),
+});
