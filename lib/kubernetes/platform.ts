@@ -1,0 +1,35 @@
+import type { Machine } from '../plan/cluster-profile';
+import type { Platform } from '../plan/platform';
+import { imageContents, sparkImage } from './image';
+import { KubernetesSectionSchema, type KubernetesSection, type PodSize } from './settings';
+import { hasExecutorPods, podSize } from './sizes';
+
+export type { KubernetesSection } from './settings';
+
+function pod(type: string, key: string, size: PodSize | undefined): Machine {
+  const { cores, memoryGiB } = podSize(size);
+  return { type, key, cores, memoryMiB: memoryGiB * 1024, schedulableMiB: memoryGiB * 1024 };
+}
+
+export const kubernetesPlatform: Platform<KubernetesSection> = {
+  schema: KubernetesSectionSchema,
+  describe(section) {
+    const { s3aJars, findings, ...versions } = imageContents(section);
+    const distributed = hasExecutorPods(section);
+    return {
+      profile: {
+        label: `Kubernetes with ${sparkImage(section)}`,
+        releaseKey: 'kubernetes.image',
+        ...versions,
+        architecture: section.architecture === 'arm64' ? 'aarch64' : 'x86_64',
+        primary: pod("the driver's pod", 'kubernetes.primarySize', section.primarySize),
+        worker: distributed ? pod("an executor's pod", 'kubernetes.workerSize', section.workerSize) : undefined,
+        scheduler: distributed ? 'kubernetes' : 'local',
+        schemes: ['s3a', 's3'],
+        secretKind: 'kubernetesSecret',
+        jars: s3aJars.map((coordinates) => ({ coordinates })),
+      },
+      findings,
+    };
+  },
+};
