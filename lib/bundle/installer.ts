@@ -1,0 +1,43 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { listFolder, soundFiles } from '../workload/folder-files';
+import { PACKAGE_ROOT } from '../workload/package-root';
+import { zipOf } from './archives';
+import { artifactOfBytes } from './artifacts';
+import type { Artifact, NodeTarget } from './bundle';
+import type { Cache } from './cache';
+
+export const SCRIPTS = path.join(PACKAGE_ROOT, 'bootstrap-scripts');
+
+/** install.json, which multimno_node/install/ reads. Packs are given by name, and unpacked in order. */
+export interface InstallList {
+  readonly environment?: Pick<NodeTarget, 'python' | 'architecture'> & {
+    readonly packs: readonly string[];
+    /** Lines of a requirements file, each with its hash, for the node to download from its package indexes. */
+    readonly download: readonly string[];
+    readonly links: Readonly<Record<string, string>>;
+  };
+  readonly jarPacks: readonly string[];
+}
+
+/** With LF, even if a checkout on Windows has changed the line ends. */
+function script(name: string): Buffer {
+  return Buffer.from(fs.readFileSync(path.join(SCRIPTS, name), 'utf8').replaceAll('\r\n', '\n'));
+}
+
+export function stageBootstrap(cache: Cache): Artifact {
+  return artifactOfBytes(cache, 'bootstrap', '.sh', script('bootstrap.sh'));
+}
+
+export function stageInstaller(list: InstallList, cache: Cache): Artifact {
+  const modules = soundFiles(listFolder(path.join(SCRIPTS, 'multimno_node'), (name) => /(^|\/)\./.test(name)))
+    .map(({ name }) => `multimno_node/${name}`)
+    .filter((name) => name.endsWith('.py'));
+  const scripts = ['launch.sh', ...modules].map((name) => [name, script(name)] as const);
+  return artifactOfBytes(
+    cache,
+    'installer',
+    '.zip',
+    zipOf([...scripts, ['install.json', Buffer.from(JSON.stringify(list))]]),
+  );
+}
