@@ -52,6 +52,7 @@ export function planDeployment(
       airGapped: options.airGapped === true,
       scheduled: schedule !== undefined,
       severalRuns: runs.length > 1,
+      undated: workload.studyPeriod === undefined,
     };
     return [
       ...own,

@@ -1,4 +1,4 @@
-import { printParseErrorCode, visit } from 'jsonc-parser';
+import { createScanner, printParseErrorCode, visit } from 'jsonc-parser';
 import { fileRules } from './file-rules';
 import type { Finding } from './findings';
 import { LIMITS } from './limits';
@@ -11,6 +11,8 @@ export interface ParsedJson {
   readonly findings: readonly Finding[];
   /** The line of the value at `path`, or of the nearest one that encloses it. */
   lineOf(path: JsonPath): number;
+  /** The text as a strict reader takes it. Numbers keep their spelling, since 1.0 and 1 differ to a Java program. */
+  strictText(): string;
 }
 
 export interface JsonOptions {
@@ -29,6 +31,17 @@ function doubleBackslashesInPaths(text: string): string {
       ? literal.replaceAll('\\', '\\\\')
       : literal,
   );
+}
+
+function withoutCommentsAndTrailingCommas(text: string): string {
+  const scanner = createScanner(text, true);
+  const tokens: string[] = [];
+  for (scanner.scan(); scanner.getTokenOffset() < text.length; scanner.scan()) {
+    const token = text.slice(scanner.getTokenOffset(), scanner.getPosition());
+    if ((token === ']' || token === '}') && tokens.at(-1) === ',') tokens.pop();
+    tokens.push(token);
+  }
+  return tokens.join('');
 }
 
 class Unreadable extends Error {
@@ -103,10 +116,10 @@ export function parseJson(original: string, file: string, options: JsonOptions =
     );
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
-    return { value: undefined, findings: [error.finding], lineOf: () => 1 };
+    return { value: undefined, findings: [error.finding], lineOf: () => 1, strictText: () => '' };
   }
 
   const lineOf = (path: JsonPath): number =>
     lines.get(JSON.stringify(path)) ?? (path.length > 0 ? lineOf(path.slice(0, -1)) : 1);
-  return { value: top[0], findings, lineOf };
+  return { value: top[0], findings, lineOf, strictText: () => withoutCommentsAndTrailingCommas(text) };
 }

@@ -40,8 +40,12 @@ export interface Workload {
   readonly forRun?: (overrides: RunOverrides) => Workload;
 }
 
-/** `scheduled`: the run repeats by itself. `severalRuns`: other runs write the same home folder. */
-export type Circumstance = 'airGapped' | 'scheduled' | 'severalRuns';
+/**
+ * - `scheduled`: the run repeats by itself
+ * - `severalRuns`: other runs write the same home folder
+ * - `undated`: the run has no study period
+ */
+export type Circumstance = 'airGapped' | 'scheduled' | 'severalRuns' | 'undated';
 
 export interface RunOverrides {
   readonly pipeline?: string;
@@ -94,8 +98,9 @@ export type Jar =
       readonly withDependencies?: boolean;
     };
 
-/** One file, or a zip made of files and folders (name in the zip → path). */
-export type Attachment = { readonly path: string } | { readonly zipOf: Readonly<Record<string, string>> };
+/** One file, or a zip made of files, folders and texts (name in the zip → path or text). */
+export type Attachment =
+  { readonly path: string } | { readonly zipOf: Readonly<Record<string, string | { readonly text: string }>> };
 
 export type SecretReference =
   | { readonly awsSecret: string }
