@@ -37,7 +37,8 @@ function withLaunchOptions(command: Command): Command {
 function withDeployedOptions(command: Command): Command {
   return command
     .addOption(platformOption('where it is deployed (default: that of the only section)'))
-    .option('--outputs <file>', "the stack's outputs, from 'cdk deploy --outputs-file' or 'terraform output -json'");
+    .option('--outputs <file>', "the stack's outputs, from 'cdk deploy --outputs-file' or 'terraform output -json'")
+    .option('--endpoint <url>', "the address of a Kubernetes deployment's store, as seen from this computer");
 }
 
 function withHomeOptions(command: Command): Command {

@@ -39,6 +39,11 @@ export function runProgram(program: () => Promise<number>): void {
     process.exit(error.code === 'EPIPE' ? BROKEN_PIPE : 1);
   });
   process.stderr.on('error', () => undefined);
+  // Some SDKs reject a promise of their own that nobody waits for, when they find no credentials.
+  process.on('uncaughtException', (error) => {
+    process.stderr.write(explain(error));
+    process.exit(1);
+  });
   program().then(
     (code) => (process.exitCode = code),
     (error: unknown) => {

@@ -2,6 +2,7 @@ import type { ClusterProfile } from '../plan/cluster-profile';
 import { planDeployment, settleFindings, type DeploymentPlan } from '../plan/plan';
 import { checkSupport } from '../plan/version-checks';
 import type { Change, Finding } from '../workload/findings';
+import { nearest } from '../workload/nearest';
 import type { DeploymentFile } from './deployment-file';
 import { readDeployment, type Deployment } from './load';
 import { platformNamed, type PlatformName, type Sections } from './platforms';
@@ -54,6 +55,22 @@ function softenWhereAnotherAccepts(finding: Finding, platform: PlatformName, pla
   return deploymentRules.finding('other-platform-only', softened);
 }
 
+function checkAcknowledged(ids: readonly string[] = []): Finding[] {
+  if (ids.length === 0) return [];
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- it loads the rules of every platform and workload
+  const known = (require('./all-rules') as typeof import('./all-rules')).allRuleIds();
+  return ids.flatMap((id, index) => {
+    if (known.includes(id)) return [];
+    const meant = nearest(id, known);
+    return deploymentRules.finding('acknowledge-unknown', {
+      key: `acknowledge.${index}`,
+      value: id,
+      message: `no finding has the id '${id}'`,
+      remedy: meant === undefined ? undefined : `Did you mean '${meant}'?`,
+    });
+  });
+}
+
 /** Every fault that can be known of a deployment on `platforms`, or with none, of its workload and runs alone. */
 export function examine(source: DeploymentFile, platforms: readonly PlatformName[], today?: string): Examined {
   const { deployment, findings: ofShape } = readDeployment(source, platforms);
@@ -65,15 +82,15 @@ export function examine(source: DeploymentFile, platforms: readonly PlatformName
   const ofPlans = planned.flatMap(({ platform, plan }) =>
     plan.findings.map((finding) => softenWhereAnotherAccepts(finding, platform, plans)),
   );
-  // Settling adds its own warnings about 'acknowledge' again.
-  const found = [...ofShape, ...(plans.length > 0 ? ofPlans : first.findings)].filter(
-    ({ id }) => id !== 'acknowledge-error',
-  );
+  const { acknowledge } = deployment.options;
+  const found = [...ofShape, ...(plans.length > 0 ? ofPlans : first.findings), ...checkAcknowledged(acknowledge)];
+  // Settling once more adds these again.
+  const unsettled = found.filter(({ id }) => id !== 'acknowledge-error');
   return {
     deployment,
     clusters: planned.map(({ platform, plan }) => ({ platform, label: plan.profile.label })),
     runs: first.runs.map(({ name, workload }) => ({ name, steps: workload.steps.length })),
-    findings: source.locate(settleFindings(found, deployment.options.acknowledge)),
+    findings: source.locate(settleFindings(unsettled, acknowledge)),
     changes: first.changes,
   };
 }

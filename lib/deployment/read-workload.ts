@@ -19,8 +19,8 @@ const UNREAD: Workload = {
 };
 
 /** The keys of one kind of workload in a deployment file. Its folder is the base of paths, so there is no `baseDir`. */
-export function workloadSchema(kind: string, props: z.ZodType): z.ZodObject {
-  const { baseDir, ...shape } = (props as z.ZodObject).shape;
+export function workloadSchema(kind: string, props: z.ZodObject): z.ZodObject {
+  const { baseDir, ...shape } = props.shape;
   return z.strictObject({ kind: z.literal(kind), ...shape });
 }
 

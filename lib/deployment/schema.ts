@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { DeploymentOptionsSchema } from '../plan/options';
 
 export const DEFAULT_NAME = 'multimno';
+export const LONGEST_NAME = 40;
 
 /** The form that CloudFormation stacks, Google resources and Kubernetes objects all accept. */
 const Name = z

@@ -1,15 +1,12 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { Alias, ParsedNode, YAMLError, YAMLMap } from 'yaml';
 import { FindingsError, type Finding } from '../workload/findings';
+import { LIMITS } from '../workload/limits';
 import { Blank, isGroup, type Document, type Path } from './document';
 import { deploymentRules } from './rules';
 
-export const YAML_LIMITS = {
-  depth: 32,
-  aliases: 1000,
-  /** Counted with every alias written out, which is what makes a small file large. */
-  values: 100_000,
-} as const;
+/** Counted with every alias written out, which is what makes a small file large. */
+export const MOST_VALUES = 100_000;
 
 const QUOTE_IT = 'Put the whole value in single quotes.';
 
@@ -41,11 +38,11 @@ class Builder {
   build(node: ParsedNode | null, level: number): Built {
     if (node === null) return { value: new Blank(''), size: 1, depth: 0 };
     const offset = node.range[0];
-    if (level > YAML_LIMITS.depth) this.refuse(offset, `it is nested more than ${YAML_LIMITS.depth} deep`);
+    if (level > LIMITS.nesting) this.refuse(offset, `it is nested more than ${LIMITS.nesting} deep`);
     const built = isAlias(node) ? this.alias(node) : this.content(node, level);
-    if (built.size > YAML_LIMITS.values) this.refuse(offset, `it stands for more than ${YAML_LIMITS.values} values`);
-    if (level + built.depth > YAML_LIMITS.depth) {
-      this.refuse(offset, `with its aliases it is nested more than ${YAML_LIMITS.depth} deep`);
+    if (built.size > MOST_VALUES) this.refuse(offset, `it stands for more than ${MOST_VALUES} values`);
+    if (level + built.depth > LIMITS.nesting) {
+      this.refuse(offset, `with its aliases it is nested more than ${LIMITS.nesting} deep`);
     }
     if (node.tag?.startsWith('!') === true) this.fault(offset, `'${node.tag}' is read as a YAML tag`, QUOTE_IT);
     if (node.anchor !== undefined) this.anchors.set(node.anchor, built);
@@ -100,7 +97,7 @@ class Builder {
   }
 
   private alias({ source, range: [offset] }: Alias.Parsed): Built {
-    if (++this.aliases > YAML_LIMITS.aliases) this.refuse(offset, `it has more than ${YAML_LIMITS.aliases} aliases`);
+    if (++this.aliases > LIMITS.yamlAliases) this.refuse(offset, `it has more than ${LIMITS.yamlAliases} aliases`);
     const anchored = this.anchors.get(source);
     if (anchored !== undefined) return anchored;
     this.fault(offset, `'*${source}' is read as an alias, but no anchor of that name ends before it`, QUOTE_IT);

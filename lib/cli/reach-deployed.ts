@@ -1,0 +1,88 @@
+import { DeploymentFile } from '../deployment/deployment-file';
+import { findDeploymentFile, findOwnFile } from '../deployment/find-file';
+import type { PlatformName, Sections } from '../deployment/platforms';
+import { DEFAULT_NAME } from '../deployment/schema';
+import { DEFAULT_RUN } from '../plan/plan';
+import type { Deployed, HomeFolder } from '../runs/deployed';
+import { findLocalHome } from '../runs/local-home';
+import { FindingsError, isError, UserError } from '../workload/findings';
+import { readTextFile, userPath } from '../workload/text-file';
+import { choosePlatform } from './choose-platform';
+import { explainCloudError } from './cloud-errors';
+
+export interface DeployedOptions {
+  readonly file?: string;
+  readonly platform?: PlatformName;
+  readonly outputs?: string;
+  readonly endpoint?: string;
+}
+
+export interface HomeOptions extends DeployedOptions {
+  readonly from?: string;
+  readonly out?: string;
+}
+
+/** An outputs file names its home folder, and the scheme of that gives the cloud away. */
+function platformOfOutputs(file: string): PlatformName | undefined {
+  const read = readTextFile(file);
+  if ('finding' in read) throw new FindingsError([read.finding]);
+  const [isAws, isGcp] = [/s3:\/\/|arn:aws/, /gs:\/\//].map((sign) => sign.test(read.text));
+  return isAws === isGcp ? undefined : isAws ? 'aws' : 'gcp';
+}
+
+/** The workload is never read here, so an operator needs none of its sources. */
+function soundSection<Name extends PlatformName>(source: DeploymentFile, name: Name): Sections[Name] {
+  const { value, findings } = source.section(name);
+  const errors = [...source.findings, ...findings].filter(isError);
+  if (value === undefined || errors.length > 0) throw new FindingsError(source.locate(errors));
+  return value;
+}
+
+async function find(
+  platform: PlatformName,
+  source: DeploymentFile | undefined,
+  { outputs, endpoint }: DeployedOptions,
+): Promise<Deployed> {
+  const name = source?.name ?? DEFAULT_NAME;
+  if (platform === 'kubernetes') {
+    if (source === undefined || outputs !== undefined) {
+      throw new UserError('a Kubernetes deployment has no outputs\n  remedy: name its deployment file with --file');
+    }
+    const { prefix, runs } = source.top;
+    const options = { prefix, endpoint, runNames: runs === undefined ? [DEFAULT_RUN] : Object.keys(runs) };
+    return (await import('../kubernetes/deployed.js')).findDeployed(name, soundSection(source, platform), options);
+  }
+  if (endpoint !== undefined) {
+    throw new UserError("--endpoint is for a Kubernetes deployment's store\n  remedy: leave it out");
+  }
+  const sectioned = outputs === undefined || source?.platforms.includes(platform) === true ? source : undefined;
+  if (platform === 'aws') {
+    const section = sectioned && soundSection(sectioned, platform);
+    return (await import('../aws/deployed.js')).findDeployed(name, section, outputs);
+  }
+  const section = sectioned && soundSection(sectioned, platform);
+  return (await import('../gcp/deployed.js')).findDeployed(name, section, outputs);
+}
+
+/** Finds the deployed stack and hands it to `use`, putting whatever the cloud's SDK throws into plain words. */
+export async function withDeployed<Result>(
+  options: DeployedOptions,
+  use: (deployed: Deployed) => Promise<Result>,
+): Promise<Result> {
+  const outputs = options.outputs === undefined ? undefined : userPath(process.cwd(), options.outputs);
+  const file = outputs === undefined ? findDeploymentFile(options.file) : findOwnFile(options.file);
+  const source = file === undefined ? undefined : new DeploymentFile(file);
+  const implied = outputs === undefined ? undefined : platformOfOutputs(outputs);
+  const platform = options.platform ?? implied ?? choosePlatform(source?.platforms ?? []);
+  try {
+    return await use(await find(platform, source, { ...options, outputs }));
+  } catch (error) {
+    throw explainCloudError(error, platform);
+  }
+}
+
+export function withHome<Result>(options: HomeOptions, use: (home: HomeFolder) => Promise<Result>): Promise<Result> {
+  const folder = options.from ?? options.out;
+  if (folder !== undefined) return use(findLocalHome(userPath(process.cwd(), folder)));
+  return withDeployed(options, ({ home }) => use(home));
+}

@@ -1,0 +1,133 @@
+import type { RunStatus, StepStatus } from '../runs/run-status';
+import { counted } from './report';
+import { STATUS_STYLE } from './status-style';
+import {
+  formatDays,
+  formatDuration,
+  formatNote,
+  formatProgress,
+  formatState,
+  formatStepDays,
+  formatTime,
+} from './status-words';
+
+class Markup {
+  constructor(readonly text: string) {}
+}
+
+type Content = Markup | string | number | false | undefined | readonly Content[];
+
+function render(content: Content): string {
+  if (content instanceof Markup) return content.text;
+  if (typeof content === 'object') return content.map(render).join('');
+  if (content === false || content === undefined) return '';
+  return String(content).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+/** Escapes everything that is put into it, unless that is itself markup. */
+function markup(parts: TemplateStringsArray, ...contents: Content[]): Markup {
+  return new Markup(parts.map((part, index) => part + render(contents[index])).join(''));
+}
+
+const TICK_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+const MOST_TICKS = 7;
+/** The share of the timeline over which a dead component's bar fades, since its end is unknown. */
+const FADE = 0.06;
+
+function tickLabel(seconds: number): string {
+  return seconds === 0 ? '0' : formatDuration(seconds).replace(/ 00 \w+$/, '');
+}
+
+function timeline(run: RunStatus): Markup {
+  const offsetOf = (step: StepStatus): number =>
+    Math.max(0, (Date.parse(step.startedAt ?? '') - Date.parse(run.startedAt ?? '')) / 1000);
+  const ends = run.steps.map((step) => offsetOf(step) + (step.seconds ?? 0) || 0);
+  const length = Math.max(1, run.seconds ?? 0, ...ends) / (run.state === 'dead' ? 1 - FADE : 1);
+  const tick = TICK_SECONDS.find((seconds) => length / seconds <= MOST_TICKS) ?? Math.ceil(length / MOST_TICKS);
+  const tickCount = Math.ceil(length / tick);
+  const percent = (seconds: number): string => `${((100 * seconds) / (tickCount * tick)).toFixed(3)}%`;
+
+  const bar = (step: StepStatus): Content => {
+    if (Number.isNaN(offsetOf(step))) return undefined;
+    const width = percent(step.state === 'dead' ? FADE * length : (step.seconds ?? 0));
+    const title = `${step.name}: started ${formatTime(step.startedAt)} UTC`;
+    return markup`<div class="bar" style="left:${percent(offsetOf(step))};width:${width}" title="${title}"></div>`;
+  };
+  const ticks = Array.from({ length: tickCount }, (_, index) => index * tick).map(
+    (seconds) => markup`<span class="tick" style="left:${percent(seconds)}">${tickLabel(seconds)}</span>`,
+  );
+  const hasDays = run.steps.some((step) => formatStepDays(step) !== '');
+  const rows = run.steps.map(
+    (step, index) => markup`
+<tr class="${step.state}"><td class="number quiet">${index + 1}</td><td>${step.name}</td>
+<td class="state">${formatState(step)}</td>${hasDays && markup`<td class="quiet">${formatStepDays(step)}</td>`}
+<td class="number">${formatDuration(step.seconds)}</td><td class="lane">${bar(step)}</td></tr>`,
+  );
+  return markup`<div class="scroll"><table style="--tick:${percent(tick)}">
+<tr><th class="number">#</th><th>Component</th><th>State</th>${hasDays && markup`<th>Days</th>`}
+<th class="number">Time</th><th class="lane" aria-label="Time since the start">${ticks}</th></tr>${rows}</table></div>`;
+}
+
+function results(run: RunStatus): Markup {
+  const rows = run.results.map(
+    ({ name, empty, location }) => markup`
+<tr class="${empty ? 'empty' : 'succeeded'}"><td>${name}</td><td class="state">${empty ? 'EMPTY' : 'has data'}</td>
+<td class="rest quiet">${location}</td></tr>`,
+  );
+  return markup`<div class="scroll"><table>
+<tr><th>Gold table</th><th>Content</th><th>Location</th></tr>${rows}</table></div>`;
+}
+
+function details(run: RunStatus, isOpen: boolean): Markup {
+  const facts = [
+    formatTime(run.startedAt) && `Started ${formatTime(run.startedAt)} UTC`,
+    formatDuration(run.seconds),
+    run.period && `period ${formatDays(run.period)}`,
+    run.resumedFrom && `resumes ${run.resumedFrom}`,
+  ].filter(Boolean);
+  const empty = `${counted(run.emptyResults.length, 'gold table')} left empty: ${run.emptyResults.join(', ')}`;
+  return markup`
+<details class="card ${run.state}"${isOpen && markup` open`}>
+<summary><h2>${run.id}</h2> <span class="state">${formatState(run)}</span></summary>
+<p class="quiet" id="run-${run.id}">${facts.join(' · ')}</p>
+${run.message !== undefined && markup`<p class="notice">${run.message}</p>`}
+${run.emptyResults.length > 0 && markup`<p class="notice empty">${empty}</p>`}
+${run.steps.length > 0 && timeline(run)}
+${run.results.length > 0 && results(run)}
+</details>`;
+}
+
+function overview(runs: readonly RunStatus[]): Markup {
+  const rows = runs.map(
+    (run) => markup`
+<tr class="${run.state}"><td><a href="#run-${encodeURIComponent(run.id)}">${run.id}</a></td>
+<td class="state">${formatState(run)}</td><td>${formatTime(run.startedAt)}</td>
+<td class="number">${formatDuration(run.seconds)}</td><td class="number">${formatProgress(run)}</td>
+<td>${formatDays(run.period)}</td><td class="rest">${formatNote(run)}</td></tr>`,
+  );
+  return markup`<div class="card scroll"><table>
+<tr><th>Run</th><th>State</th><th>Started (UTC)</th><th class="number">Time</th><th class="number">Done</th>
+<th>Period</th><th>Note</th></tr>${rows}</table></div>`;
+}
+
+/** One page that runs no script and fetches nothing, so that it can be mailed or carried across an air gap. */
+export function statusPage(home: string, runs: readonly RunStatus[], total: number, now: Date): string {
+  const count = runs.length < total ? `The latest ${runs.length} of ${total} runs` : counted(runs.length, 'run');
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>Runs in ${home}</title>
+<style>${new Markup(STATUS_STYLE)}</style>
+</head>
+<body>
+<h1>Pipeline runs</h1>
+<p class="quiet">${count} in ${home}, as of ${formatTime(now.toISOString())} UTC</p>
+${runs.length > 1 && overview(runs)}
+${runs.map((run, index) => details(run, index === 0 || run.state === 'running'))}
+</body>
+</html>
+`.text;
+}

@@ -1,0 +1,65 @@
+import type { RunStatus } from '../runs/run-status';
+import {
+  formatDays,
+  formatDuration,
+  formatNote,
+  formatProgress,
+  formatState,
+  formatStepDays,
+  formatTime,
+} from './status-words';
+
+/** A record is only a file in a bucket, so nothing in it may steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, ' ');
+}
+
+/** Columns with nothing in them are left out. */
+function table(head: readonly string[], rows: readonly (readonly string[])[], indent = ''): string[] {
+  const columns = head.flatMap((title, index) => {
+    const cells = rows.map((row) => printable(row[index] ?? ''));
+    if (cells.every((cell) => cell === '')) return [];
+    const width = cells.reduce((widest, cell) => Math.max(widest, cell.length), title.length);
+    const isNumeric = title === '#' || title === 'TIME';
+    return [[title, ...cells].map((cell) => (isNumeric ? cell.padStart(width) : cell.padEnd(width)))];
+  });
+  return (columns[0] ?? []).map((_, line) => (indent + columns.map((column) => column[line]).join('  ')).trimEnd());
+}
+
+export function runsTable(runs: readonly RunStatus[]): string[] {
+  return table(
+    ['RUN', 'STATE', 'STARTED (UTC)', 'TIME', 'DONE', 'PERIOD', 'NOTE'],
+    runs.map((run) => [
+      run.id,
+      formatState(run),
+      formatTime(run.startedAt),
+      formatDuration(run.seconds),
+      formatProgress(run),
+      formatDays(run.period),
+      run.state === 'unreadable' ? (run.message ?? '') : formatNote(run),
+    ]),
+  );
+}
+
+export function runDetails(run: RunStatus): string[] {
+  const facts = [
+    run.seconds !== undefined && formatDuration(run.seconds),
+    run.period && `period ${formatDays(run.period)}`,
+    run.resumedFrom && `resumes ${run.resumedFrom}`,
+  ].filter((fact) => typeof fact === 'string');
+  const steps = run.steps.map((step, index) => [
+    String(index + 1),
+    step.name,
+    formatState(step),
+    formatTime(step.startedAt),
+    formatDuration(step.seconds),
+    formatStepDays(step),
+  ]);
+  const results = run.results.map(({ name, empty, location }) => [name, empty ? 'EMPTY' : 'has data', location]);
+  const paragraphs = [
+    [`Run ${run.id}: ${[formatState(run), ...facts].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(printable),
+    table(['#', 'COMPONENT', 'STATE', 'STARTED (UTC)', 'TIME', 'DAYS'], steps, '  '),
+    table(['GOLD TABLE', 'CONTENT', 'LOCATION'], results, '  '),
+  ];
+  return paragraphs.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));
+}

@@ -1,0 +1,46 @@
+import { isDone, type RunStatus, type StepStatus } from '../runs/run-status';
+
+/** `41 s`, `3 min 05 s`, `2 h 07 min`. */
+export function formatDuration(seconds: number | undefined): string {
+  if (seconds === undefined) return '';
+  const whole = Math.round(seconds);
+  const pair = (large: number, largeUnit: string, small: number, smallUnit: string): string =>
+    `${Math.floor(large)} ${largeUnit} ${String(Math.floor(small)).padStart(2, '0')} ${smallUnit}`;
+  if (whole < 60) return `${whole} s`;
+  return whole < 3600 ? pair(whole / 60, 'min', whole % 60, 's') : pair(whole / 3600, 'h', (whole % 3600) / 60, 'min');
+}
+
+/** In UTC, like the records and the clusters' own logs. */
+export function formatTime(iso: string | undefined): string {
+  const time = Date.parse(iso ?? '');
+  return Number.isNaN(time) ? '' : new Date(time).toISOString().slice(0, 19).replace('T', ' ');
+}
+
+export function formatDays(days: RunStatus['period']): string {
+  if (days === undefined) return '';
+  return days.start === days.end ? days.start : `${days.start}..${days.end}`;
+}
+
+/** A component that takes a day at a time may have hundreds of periods. */
+export function formatStepDays({ periods = [] }: StepStatus): string {
+  const [first, last] = [periods[0], periods.at(-1)];
+  if (first === undefined || last === undefined || periods.length <= 2) return periods.map(formatDays).join(', ');
+  return `${formatDays({ start: first.start, end: last.end })} in ${periods.length} parts`;
+}
+
+export function formatState({ state, exitCode }: RunStatus | StepStatus): string {
+  const words =
+    state === 'timed-out' || state === 'already-done' || state === 'quality-stop' ? state.replace('-', ' ') : state;
+  return state === 'failed' && exitCode !== undefined ? `${words} (exit ${exitCode})` : words;
+}
+
+export function formatProgress({ steps }: RunStatus): string {
+  return steps.length === 0 ? '' : `${steps.filter(isDone).length}/${steps.length}`;
+}
+
+/** What an operator most needs to know of a run, beyond its state. */
+export function formatNote({ steps, emptyResults, state }: RunStatus): string {
+  const at = state === 'succeeded' ? undefined : steps.find((step) => !isDone(step) && step.state !== 'pending');
+  const notes = [at && `at ${at.name}`, emptyResults.length > 0 && `EMPTY: ${emptyResults.join(', ')}`];
+  return notes.filter((note) => typeof note === 'string').join('; ');
+}

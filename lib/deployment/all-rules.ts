@@ -1,0 +1,22 @@
+import { kubernetesRules } from '../kubernetes/rules';
+import { planRules } from '../plan/rules';
+import { fileRules } from '../workload/file-rules';
+import type { Rule } from '../workload/findings';
+import { jobRules } from '../workload/job/rules';
+import { secretRules } from '../workload/secret-detection';
+import { propRules } from '../workload/validate';
+import { deploymentRules } from './rules';
+
+/** Every table of rules, under the heading that docs/findings.md gives it. */
+export const ALL_RULES: Readonly<Record<string, readonly { readonly all: Readonly<Record<string, Rule>> }[]>> = {
+  'Deployment file and props': [deploymentRules, propRules],
+  'Files and folders': [fileRules],
+  'Other Spark jobs': [jobRules],
+  'Runs, versions and sizes': [planRules],
+  Secrets: [secretRules],
+  Kubernetes: [kubernetesRules],
+};
+
+export function allRuleIds(): string[] {
+  return Object.values(ALL_RULES).flatMap((tables) => tables.flatMap(({ all }) => Object.keys(all)));
+}
