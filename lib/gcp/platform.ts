@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import type { DeploymentOptions } from '../plan/options';
+import type { Platform } from '../plan/platform';
+import { checkCombination, checkOptions, checkSettings } from './checks';
+import { profileOf, shapeCluster } from './cluster-shape';
+import { DataprocSettingsSchema, type DataprocSettings } from './settings';
+
+/** The `gcp` section of a deployment file. */
+export interface GcpSection extends DataprocSettings {
+  /**
+   * An existing bucket for Terraform's state.
+   * @default - a file beside the output folder
+   */
+  readonly stateBucket?: string;
+}
+
+/** `section` is what the keys of the settings start with: `gcp.` in a deployment file, nothing in props. */
+export function describeDataproc(
+  settings: DataprocSettings,
+  options: DeploymentOptions,
+  section = '',
+): ReturnType<Platform<GcpSection>['describe']> {
+  const shape = shapeCluster(settings);
+  const own = [...shape.findings, ...checkSettings(settings), ...checkCombination(settings, options)];
+  return {
+    profile: profileOf(shape, section),
+    findings: [...own.map((finding) => ({ ...finding, key: `${section}${finding.key}` })), ...checkOptions(options)],
+  };
+}
+
+export const gcpPlatform: Platform<GcpSection> = {
+  schema: DataprocSettingsSchema.extend({
+    stateBucket: z
+      .string()
+      .regex(/^[a-z0-9][a-z0-9._-]+$/, "a bucket's name, without gs://")
+      .optional(),
+  }),
+  describe: (section, options) => describeDataproc(section, options, 'gcp.'),
+};

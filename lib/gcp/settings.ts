@@ -1,0 +1,174 @@
+import { z } from 'zod';
+
+/** Where resources are made, and what they are called. */
+export interface ProjectSettings {
+  /** The project's id. */
+  readonly project: string;
+  /** Of the cluster, the buckets and the key. */
+  readonly region: string;
+  /**
+   * Starts the name of every resource: up to 24 lower-case letters, digits and hyphens. Keep it once there is data.
+   * @default - the deployment file's name, or one made from the construct's path
+   */
+  readonly name?: string;
+  /**
+   * Turn on the Google APIs that are needed. They stay on after `destroy`.
+   * @default true
+   */
+  readonly enableApis?: boolean;
+  /**
+   * Let Google's service agents use the key, and a subnetwork of a Shared VPC. Turn off where their owners do that.
+   * @default true
+   */
+  readonly grantServiceAgents?: boolean;
+}
+
+export interface StorageSettings {
+  /**
+   * The name of an existing bucket, with uniform access, for the data.
+   * @default - a versioned bucket is made, which `destroy` cannot empty
+   */
+  readonly bucket?: string;
+  /**
+   * An existing key of the same region, for disks and the buckets that are made: `projects/…/cryptoKeys/…`.
+   * @default - Google's own keys
+   */
+  readonly key?: string;
+  /**
+   * Make such a key.
+   * @default false
+   */
+  readonly createKey?: boolean;
+}
+
+export interface ClusterSettings {
+  /**
+   * A 2.1, 2.2 or 2.3 image.
+   * @default '2.2-debian12'
+   */
+  readonly imageVersion?: string;
+  /** @default - Dataproc chooses one in the region */
+  readonly zone?: string;
+  /**
+   * The machine type of the master, where the driver runs.
+   * @default 'n2-standard-4', or 'n2-standard-8' for a single node
+   */
+  readonly primaryType?: string;
+  /** @default 'n2-standard-8' */
+  readonly workerType?: string;
+  /**
+   * On-demand workers: 0 for a single node, else at least 2.
+   * @default 2
+   */
+  readonly workers?: number;
+  /**
+   * Three masters in place of one.
+   * @default false
+   */
+  readonly highAvailability?: boolean;
+  /**
+   * Further workers on Spot VMs. If it is given, even as 0, the workers that autoscaling adds are Spot VMs too.
+   * @default - none
+   */
+  readonly spotWorkers?: number;
+  /**
+   * Add workers while YARN is short of memory, up to this many of all kinds.
+   * @default - the cluster keeps its size
+   */
+  readonly autoscaling?: { readonly maxWorkers: number };
+  /**
+   * Each node's disk, which also holds Spark's shuffle files.
+   * @default 200
+   */
+  readonly diskSizeGiB?: number;
+  /**
+   * Delete the standing cluster once it has had no job for this long; 0 for never.
+   * @default 60, or never if a run has a schedule
+   */
+  readonly idleTimeoutMinutes?: number;
+  /**
+   * An existing subnetwork: its name, or `projects/HOST/regions/REGION/subnetworks/NAME` for a Shared VPC.
+   * @default - a network is made
+   */
+  readonly subnetwork?: string;
+  /**
+   * Network tags for the nodes, for the firewall rules of an existing network.
+   * @default - none
+   */
+  readonly networkTags?: readonly string[];
+  /**
+   * The address of an existing account for the nodes. It is given the buckets, inputs and secrets, and no project role.
+   * @default - an account is made
+   */
+  readonly serviceAccount?: string;
+  /**
+   * Keys that the nodes may decrypt `inputs` with. A bucket's default key needs no entry: Cloud Storage decrypts itself.
+   * @default - none
+   */
+  readonly inputKeys?: readonly string[];
+}
+
+/** Where alerts go, besides `alerts.emails`. */
+export interface AlertChannels {
+  /** Existing topics: `projects/PROJECT/topics/NAME`. */
+  readonly pubsubTopics?: readonly string[];
+  /** HTTPS addresses. They are kept in Terraform's state. */
+  readonly webhooks?: readonly string[];
+  /** Channels that Cloud Monitoring already has, such as Slack or PagerDuty: `projects/PROJECT/notificationChannels/ID`. */
+  readonly existing?: readonly string[];
+}
+
+/** The props of a Dataproc deployment that other platforms do not have. */
+export interface DataprocSettings extends ProjectSettings, StorageSettings, ClusterSettings {
+  /** @default - only `alerts.emails` */
+  readonly alertChannels?: AlertChannels;
+  /**
+   * For a region that Cloud Scheduler does not serve.
+   * @default - `region`
+   */
+  readonly schedulerRegion?: string;
+}
+
+const Count = z.int().nonnegative();
+const Texts = z.array(z.string());
+
+export const ProjectSettingsSchema = z.strictObject({
+  project: z.string(),
+  region: z.string(),
+  name: z.string().optional(),
+  enableApis: z.boolean().optional(),
+  grantServiceAgents: z.boolean().optional(),
+}) satisfies z.ZodType<ProjectSettings>;
+
+export const StorageSettingsSchema = z.strictObject({
+  bucket: z.string().optional(),
+  key: z.string().optional(),
+  createKey: z.boolean().optional(),
+}) satisfies z.ZodType<StorageSettings>;
+
+export const ClusterSettingsSchema = z.strictObject({
+  imageVersion: z.string().optional(),
+  zone: z.string().optional(),
+  primaryType: z.string().optional(),
+  workerType: z.string().optional(),
+  workers: Count.optional(),
+  highAvailability: z.boolean().optional(),
+  spotWorkers: Count.optional(),
+  autoscaling: z.strictObject({ maxWorkers: Count }).optional(),
+  diskSizeGiB: z.int().min(30).max(65_536).optional(),
+  idleTimeoutMinutes: Count.optional(),
+  subnetwork: z.string().optional(),
+  networkTags: Texts.optional(),
+  serviceAccount: z.string().optional(),
+  inputKeys: Texts.optional(),
+}) satisfies z.ZodType<ClusterSettings>;
+
+export const DataprocSettingsSchema = z.strictObject({
+  ...ProjectSettingsSchema.shape,
+  ...StorageSettingsSchema.shape,
+  ...ClusterSettingsSchema.shape,
+  alertChannels: z
+    .strictObject({ pubsubTopics: Texts.optional(), webhooks: Texts.optional(), existing: Texts.optional() })
+    .optional(),
+  schedulerRegion: z.string().optional(),
+}) satisfies z.ZodType<DataprocSettings>;
