@@ -1,0 +1,19 @@
+import type { Platform } from '../plan/platform';
+import { checkCluster, checkWaiting } from './checks';
+import { clusterShape } from './cluster-shape';
+import { AwsSectionSchema, type AwsSection } from './settings';
+
+export type { AwsSection };
+
+const SECTION = 'aws.';
+
+export const awsPlatform: Platform<AwsSection> = {
+  schema: AwsSectionSchema,
+  describe(section, options) {
+    const { profile, findings } = clusterShape(section, options, SECTION);
+    return {
+      profile,
+      findings: [...findings, ...checkCluster(section, options, SECTION), ...checkWaiting(section, options, SECTION)],
+    };
+  },
+};
