@@ -14,9 +14,9 @@ const MAY_IMPORT = {
   cli: ['deployment', ...PLATFORMS, 'runs', 'plan', 'bundle', 'workload'],
 };
 
-/** Optional peer dependencies, each of which only one folder may load. */
+/** Optional peer dependencies, each of which only one folder may load. The S3 client serves Kubernetes too. */
 const PEERS = {
-  aws: 'aws-cdk-lib|@aws-sdk',
+  aws: 'aws-cdk-lib|@aws-sdk/(?!client-s3)[^/]+',
   gcp: 'cdktf|@cdktf|@google-cloud',
   kubernetes: 'cdk8s',
 };

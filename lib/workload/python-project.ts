@@ -1,10 +1,14 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { parse, TomlError } from 'smol-toml';
+import type * as Toml from 'smol-toml' with { 'resolution-mode': 'import' };
 import { FindingsError } from './findings';
 import { listFolder, soundFiles } from './folder-files';
 import { unreadableApplication, type PythonApplication } from './python-application';
 import { readTextFile } from './text-file';
+
+// The package has a CommonJS build, but declares its types only for ES modules.
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const { parse, TomlError } = require('smol-toml') as typeof Toml;
 
 interface Pyproject {
   readonly project?: Readonly<Record<string, unknown>>;
