@@ -1,3 +1,5 @@
+import { awsRules } from '../aws/rules';
+import { gcpRules } from '../gcp/rules';
 import { kubernetesRules } from '../kubernetes/rules';
 import { planRules } from '../plan/rules';
 import { fileRules } from '../workload/file-rules';
@@ -14,6 +16,8 @@ export const ALL_RULES: Readonly<Record<string, readonly { readonly all: Readonl
   'Other Spark jobs': [jobRules],
   'Runs, versions and sizes': [planRules],
   Secrets: [secretRules],
+  AWS: [awsRules],
+  'Google Cloud': [gcpRules],
   Kubernetes: [kubernetesRules],
 };
 

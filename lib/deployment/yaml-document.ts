@@ -1,23 +1,9 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { Alias, ParsedNode, YAMLError, YAMLMap } from 'yaml';
-import { FindingsError, type Finding } from '../workload/findings';
+import { isAlias, isMap, isScalar, isSeq, LineCounter, type Alias, type ParsedNode, type YAMLMap } from 'yaml';
+import type { Finding } from '../workload/findings';
 import { LIMITS } from '../workload/limits';
 import { Blank, isGroup, type Document, type Path } from './document';
 import { deploymentRules } from './rules';
-
-/** Counted with every alias written out, which is what makes a small file large. */
-export const MOST_VALUES = 100_000;
-
-const QUOTE_IT = 'Put the whole value in single quotes.';
-
-const SYNTAX_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
-  TAB_AS_INDENT: 'Indent with spaces.',
-  BAD_DQ_ESCAPE: 'Use single quotes, in which a backslash is only a backslash.',
-  BAD_SCALAR_START: QUOTE_IT,
-  BAD_ALIAS: QUOTE_IT,
-  MULTIPLE_DOCS: "Keep one deployment in a file, with no '---' after its start.",
-  BAD_INDENT: 'Start the keys of one group in the same column.',
-};
+import { MOST_VALUES, parseYamlNodes, QUOTE_IT, refuseAtLimit, TOO_DEEP, TOO_MANY_VALUES } from './yaml-syntax';
 
 interface Built {
   readonly value: unknown;
@@ -38,12 +24,9 @@ class Builder {
   build(node: ParsedNode | null, level: number): Built {
     if (node === null) return { value: new Blank(''), size: 1, depth: 0 };
     const offset = node.range[0];
-    if (level > LIMITS.nesting) this.refuse(offset, `it is nested more than ${LIMITS.nesting} deep`);
     const built = isAlias(node) ? this.alias(node) : this.content(node, level);
-    if (built.size > MOST_VALUES) this.refuse(offset, `it stands for more than ${MOST_VALUES} values`);
-    if (level + built.depth > LIMITS.nesting) {
-      this.refuse(offset, `with its aliases it is nested more than ${LIMITS.nesting} deep`);
-    }
+    if (built.size > MOST_VALUES) refuseAtLimit(this.placeAt(offset), TOO_MANY_VALUES);
+    if (level + built.depth > LIMITS.nesting) refuseAtLimit(this.placeAt(offset), TOO_DEEP);
     if (node.tag?.startsWith('!') === true) this.fault(offset, `'${node.tag}' is read as a YAML tag`, QUOTE_IT);
     if (node.anchor !== undefined) this.anchors.set(node.anchor, built);
     return built;
@@ -97,7 +80,8 @@ class Builder {
   }
 
   private alias({ source, range: [offset] }: Alias.Parsed): Built {
-    if (++this.aliases > LIMITS.yamlAliases) this.refuse(offset, `it has more than ${LIMITS.yamlAliases} aliases`);
+    if (++this.aliases > LIMITS.yamlAliases)
+      refuseAtLimit(this.placeAt(offset), `it has more than ${LIMITS.yamlAliases} aliases`);
     const anchored = this.anchors.get(source);
     if (anchored !== undefined) return anchored;
     this.fault(offset, `'*${source}' is read as an alias, but no anchor of that name ends before it`, QUOTE_IT);
@@ -106,10 +90,6 @@ class Builder {
 
   private fault(offset: number, message: string, remedy: string): void {
     this.findings.push(deploymentRules.finding('yaml-syntax', { ...this.placeAt(offset), message, remedy }));
-  }
-
-  private refuse(offset: number, message: string): never {
-    throw new FindingsError([deploymentRules.finding('yaml-limit', { ...this.placeAt(offset), message })]);
   }
 }
 
@@ -121,41 +101,15 @@ function holding(value: unknown, parts: readonly Built[]): Built {
   };
 }
 
+/** @throws FindingsError if the text is not YAML, or is past a limit */
 export function parseYaml(text: string, file: string): Document {
-  const lineCounter = new LineCounter();
-  const placeAt = (offset: number): { file: string; line: number } => ({
-    file,
-    line: lineCounter.linePos(offset).line,
-  });
-  const unread = (findings: readonly Finding[]): Document => ({ value: undefined, findings, lineOf: () => undefined });
-
-  // The failsafe schema knows text alone, so `001`, `NO` and `2.10` stay as typed.
-  const parsed = parseDocument(text, {
-    schema: 'failsafe',
-    resolveKnownTags: false,
-    uniqueKeys: false,
-    prettyErrors: false,
-    lineCounter,
-  });
-  // The parser does not recover well, so its later errors are mostly echoes of the first.
-  const [error] = parsed.errors;
-  if (error !== undefined) {
-    const message = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here' : error.message;
-    const details = { ...placeAt(error.pos[0]), message, remedy: SYNTAX_REMEDIES[error.code] };
-    return unread([deploymentRules.finding('yaml-syntax', details)]);
-  }
-
-  const builder = new Builder(placeAt);
-  try {
-    const { value } = builder.build(parsed.contents, 0);
-    const lineOf = (path: Path): number | undefined => {
-      const holder = path.slice(0, -1).reduce((inner, step) => (inner as Record<string, unknown>)[step], value);
-      const offset = builder.offsets.get(holder)?.get(String(path.at(-1)));
-      return offset === undefined ? undefined : placeAt(offset).line;
-    };
-    return { value, findings: builder.findings, lineOf };
-  } catch (limit) {
-    if (limit instanceof FindingsError) return unread(limit.findings);
-    throw limit;
-  }
+  const lines = new LineCounter();
+  const builder = new Builder((offset) => ({ file, line: lines.linePos(offset).line }));
+  const { value } = builder.build(parseYamlNodes(text, file, lines), 0);
+  const lineOf = (path: Path): number | undefined => {
+    const holder = path.slice(0, -1).reduce((inner, step) => (inner as Record<string, unknown>)[step], value);
+    const offset = builder.offsets.get(holder)?.get(String(path.at(-1)));
+    return offset === undefined ? undefined : lines.linePos(offset).line;
+  };
+  return { value, findings: builder.findings, lineOf };
 }
