@@ -4,10 +4,12 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { PLATFORM_NAMES } from '../deployment/platforms';
 import { PACKAGE_ROOT } from '../workload/package-root';
 
-/** The module of `name`, which exports `<name>Command`. `import()` would start Node's slower ES module loader. */
-function loadCommand(name: string): (options: object) => Promise<number> {
+type CommandFunction = (options: object) => Promise<number>;
+
+/** The module of `name` exports `<name>Command`. `import()` would start Node's slower ES module loader. */
+function requireCommand(name: string): CommandFunction {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return require(`./${name}`)[`${name}Command`];
+  return require(path.join(__dirname, name))[`${name}Command`];
 }
 
 function platformOption(description: string, ...more: string[]): Option {
@@ -123,7 +125,7 @@ export function createProgram(): Command {
 }
 
 /** Runs the command line `args`, and returns the exit code. */
-export async function main(args: readonly string[]): Promise<number> {
+export async function main(args: readonly string[], loadCommand = requireCommand): Promise<number> {
   const program = createProgram();
   let exitCode = 0;
   for (const command of program.commands) {

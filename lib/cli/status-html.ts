@@ -30,12 +30,14 @@ function markup(parts: TemplateStringsArray, ...contents: Content[]): Markup {
 }
 
 const TICK_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
-const MOST_TICKS = 7;
+const MOST_TICKS = 8;
 /** The share of the timeline over which a dead component's bar fades, since its end is unknown. */
 const FADE = 0.06;
 
-function tickLabel(seconds: number): string {
-  return seconds === 0 ? '0' : formatDuration(seconds).replace(/ 00 \w+$/, '');
+/** In one unit, since two would run into the next label. */
+function tickLabel(seconds: number, tick: number): string {
+  if (seconds === 0) return '0';
+  return tick < 60 ? `${seconds} s` : tick < 3600 ? `${seconds / 60} min` : `${Math.round(seconds / 3600)} h`;
 }
 
 function timeline(run: RunStatus): Markup {
@@ -54,7 +56,7 @@ function timeline(run: RunStatus): Markup {
     return markup`<div class="bar" style="left:${percent(offsetOf(step))};width:${width}" title="${title}"></div>`;
   };
   const ticks = Array.from({ length: tickCount }, (_, index) => index * tick).map(
-    (seconds) => markup`<span class="tick" style="left:${percent(seconds)}">${tickLabel(seconds)}</span>`,
+    (seconds) => markup`<span class="tick" style="left:${percent(seconds)}">${tickLabel(seconds, tick)}</span>`,
   );
   const hasDays = run.steps.some((step) => formatStepDays(step) !== '');
   const rows = run.steps.map(

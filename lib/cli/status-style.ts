@@ -39,7 +39,7 @@ td { border-top: 1px solid var(--line); }
 .pending .state, .already-done .state { font-weight: 400; }
 .notice { margin: 10px 0; padding: 6px 12px; border-left: 3px solid var(--state); background: var(--page);
   white-space: pre-wrap; }
-.lane { position: relative; width: 100%; min-width: 320px; padding: 0; }
+.lane { position: relative; width: 100%; min-width: 420px; padding: 0; }
 td.lane { background: linear-gradient(to right, var(--line) 1px, transparent 1px) 0 0 / var(--tick) 100%; }
 .tick { position: absolute; bottom: 4px; font-weight: 400; }
 .bar { position: absolute; top: 6px; bottom: 6px; min-width: 2px; border-radius: 2px; background: var(--state); }

@@ -36,7 +36,7 @@ export function runsTable(runs: readonly RunStatus[]): string[] {
       formatDuration(run.seconds),
       formatProgress(run),
       formatDays(run.period),
-      run.state === 'unreadable' ? (run.message ?? '') : formatNote(run),
+      formatNote(run),
     ]),
   );
 }

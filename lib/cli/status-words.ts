@@ -39,7 +39,8 @@ export function formatProgress({ steps }: RunStatus): string {
 }
 
 /** What an operator most needs to know of a run, beyond its state. */
-export function formatNote({ steps, emptyResults, state }: RunStatus): string {
+export function formatNote({ steps, emptyResults, state, message = '' }: RunStatus): string {
+  if (state === 'unreadable') return message;
   const at = state === 'succeeded' ? undefined : steps.find((step) => !isDone(step) && step.state !== 'pending');
   const notes = [at && `at ${at.name}`, emptyResults.length > 0 && `EMPTY: ${emptyResults.join(', ')}`];
   return notes.filter((note) => typeof note === 'string').join('; ');
