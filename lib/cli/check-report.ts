@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import type { Examined } from '../deployment/examine';
 import { isError, type Change, type Finding } from '../workload/findings';
-import { counted, formatFindings, shortPath } from './report';
+import { counted, formatFindings, shortPath, visible } from './report';
 
 const LINES_PER_REASON = 4;
 const LONGEST_VALUE = 70;
@@ -48,7 +48,7 @@ function formatChanges(changes: readonly Change[], verbose: boolean): string {
     `  ${group[0]?.reason}`,
     ...linesOfReason(group, verbose).map((line) => `    ${line}`),
   ]);
-  return `Changed in the deployed copy (your files stay as they are):\n${lines.join('\n')}\n`;
+  return `Changed in the deployed copy (your files stay as they are):\n${visible(lines.join('\n'))}\n`;
 }
 
 export function tally(findings: readonly Finding[]): { errors: number; warnings: number } {

@@ -12,8 +12,13 @@ export function withShortPath<Placed extends { readonly file?: string }>(placed:
   return placed.file === undefined ? placed : { ...placed, file: shortPath(placed.file) };
 }
 
+/** Control characters from users' files are spelt out, so that they are seen and cannot steer the terminal. */
+export function visible(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
 export function formatFindings(findings: readonly Finding[]): string {
-  return findings.map((finding) => `${formatFinding(withShortPath(finding))}\n`).join('');
+  return findings.map((finding) => `${visible(formatFinding(withShortPath(finding)))}\n`).join('');
 }
 
 export function counted(count: number, noun: string): string {

@@ -1,4 +1,5 @@
 import type { RunStatus } from '../runs/run-status';
+import { visible } from './report';
 import {
   formatDays,
   formatDuration,
@@ -9,15 +10,10 @@ import {
   formatTime,
 } from './status-words';
 
-/** A record is only a file in a bucket, so nothing in it may steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, ' ');
-}
-
 /** Columns with nothing in them are left out. */
 function table(head: readonly string[], rows: readonly (readonly string[])[], indent = ''): string[] {
   const columns = head.flatMap((title, index) => {
-    const cells = rows.map((row) => printable(row[index] ?? ''));
+    const cells = rows.map((row) => visible(row[index] ?? '').replaceAll('\n', ' '));
     if (cells.every((cell) => cell === '')) return [];
     const width = cells.reduce((widest, cell) => Math.max(widest, cell.length), title.length);
     const isNumeric = title === '#' || title === 'TIME';
@@ -57,7 +53,7 @@ export function runDetails(run: RunStatus): string[] {
   ]);
   const results = run.results.map(({ name, empty, location }) => [name, empty ? 'EMPTY' : 'has data', location]);
   const paragraphs = [
-    [`Run ${run.id}: ${[formatState(run), ...facts].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(printable),
+    [`Run ${run.id}: ${[formatState(run), ...facts].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(visible),
     table(['#', 'COMPONENT', 'STATE', 'STARTED (UTC)', 'TIME', 'DAYS'], steps, '  '),
     table(['GOLD TABLE', 'CONTENT', 'LOCATION'], results, '  '),
   ];

@@ -10,7 +10,7 @@ export interface Document {
   lineOf(path: Path): number | undefined;
 }
 
-/** YAML's `null`, `~` or nothing at all: no value for one of our keys, but text where users choose the keys. */
+/** YAML's `null`, `~` or nothing at all: what it means depends on the key that it is given to. */
 export class Blank {
   constructor(readonly text: string) {}
 }

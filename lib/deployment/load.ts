@@ -29,19 +29,29 @@ function bundleOptions(
   };
 }
 
+/** macOS may write an accent as a character of its own, which no cloud allows in a tag. */
+function withComposedAccents(tags: Readonly<Record<string, string>>): Record<string, string> {
+  return Object.fromEntries(Object.entries(tags).map(([key, value]) => [key.normalize(), value.normalize()]));
+}
+
 /** The deployment made of what is sound in `source`, with the sections of `platforms`, and the faults of shape. */
 export function readDeployment(
   source: DeploymentFile,
   platforms: readonly PlatformName[],
 ): { deployment: Deployment; findings: Finding[] } {
-  const { $schema, name, workload: typed, aws, gcp, kubernetes, bundle = {}, ...common } = source.top;
+  const { $schema, name, workload: typed, aws, gcp, kubernetes, bundle = {}, tags, ...common } = source.top;
   const { workload, findings } = readWorkload(source.workload, source.folder);
   const sections = platforms.map((platform) => ({ platform, ...source.section(platform) }));
   return {
     deployment: {
       file: source.file,
       name: source.name,
-      options: { ...common, workload, bundle: bundleOptions(bundle, source.folder) },
+      options: {
+        ...common,
+        ...(tags && { tags: withComposedAccents(tags) }),
+        workload,
+        bundle: bundleOptions(bundle, source.folder),
+      },
       ...Object.fromEntries(sections.map(({ platform, value }) => [platform, value])),
       locate: (unplaced) => source.locate(unplaced),
     },

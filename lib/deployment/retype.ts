@@ -32,10 +32,12 @@ function retypeScalar(value: string | boolean, forms: readonly Definition[]): un
 
 function retypeBlank({ text }: Blank, forms: readonly Definition[], isOurKey: boolean): unknown {
   const has = (...types: string[]): boolean => forms.some((form) => types.includes(form.type));
-  if (has('string')) return isOurKey ? undefined : text;
+  if (!isOurKey) return has('string') ? text : has('object', 'record') ? {} : null;
+  if (text !== '') return undefined;
+  // Nothing at all where one value belongs is mostly a template left unfilled, so it is refused and not defaulted.
+  if (has('string') || !has('object', 'record', 'array')) return null;
   // `aws:` with all its keys commented out is still a section.
-  if (has('object', 'record') && (text === '' || !isOurKey)) return {};
-  return isOurKey ? undefined : null;
+  return has('object', 'record') ? {} : undefined;
 }
 
 function retypeAs(value: unknown, forms: readonly Definition[], isOurKey = false): unknown {

@@ -57,6 +57,11 @@ function* tokensWithinLimits(text: string, file: string, lines: LineCounter): Ge
 export function parseYamlNodes(text: string, file: string, lines: LineCounter): ParsedNode | null {
   const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
   const placeAt = (offset: number): Place => ({ file, line: lines.linePos(offset).line });
+  const fence = text.search(/^```/m);
+  if (fence >= 0) {
+    const line = text.slice(0, fence).split('\n').length;
+    refuseSyntax({ file, line }, "this is a Markdown block's fence", 'Remove the lines that start with ```.');
+  }
   let contents: ParsedNode | null = null;
   for (const document of composer.compose(tokensWithinLimits(withPlainSpaces(text), file, lines), true, text.length)) {
     const [error] = document.errors;

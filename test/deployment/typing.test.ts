@@ -55,7 +55,11 @@ describe('values', () => {
     expect(finding).toMatchObject({ id: 'wrong-value', key: 'alerts.overdueMinutes', line: 3, value: typed });
   });
 
-  test.each(['', '~', 'null'])("'%s' leaves one of our keys unset", (blank) => {
+  test.each(['name', 'airGapped', 'prefix'])('%s with nothing after it is refused, not defaulted', (key) => {
+    expect(findingsIn(deploymentFile(`${JOB}${key}:\n`))).toMatchObject([{ id: 'wrong-value', key, line: 2 }]);
+  });
+
+  test.each(['~', 'null'])("'%s' leaves one of our keys unset", (blank) => {
     expect(optionsOf(`${JOB}prefix: ${blank}\nairGapped: ${blank}`)).toEqual({
       workload: expect.anything(),
       bundle: expect.anything(),
@@ -85,6 +89,7 @@ describe('a file as people save it', () => {
     ['a byte-order mark', Buffer.from(`\uFEFF${text}`)],
     ['UTF-16', encode(text, 'utf-16le', { addBOM: true })],
     ['Windows-1252', encode(text, 'windows-1252')],
+    ['accents apart from their letters', Buffer.from(text.normalize('NFD'))],
     ['CRLF', Buffer.from(text.replaceAll('\n', '\r\n'))],
     ['no-break spaces for layout', Buffer.from(text.replace('  town: ', '\u00a0\u00a0town:\u00a0'))],
     ['an empty second document', Buffer.from(`${text}---\n`)],
@@ -126,6 +131,7 @@ describe('faulty YAML', () => {
     ['endless nesting', `a: ${'['.repeat(500_000)}`, /nested more than 32/],
     ['endless block nesting', '- '.repeat(500_000), /nested more than 32/],
     ['too large a file', `a: ${'x'.repeat(3_000_000)}`, /the limit is 2 MiB/],
+    ['a Markdown fence', `\`\`\`yaml\n${JOB}\`\`\``, /Markdown/],
     ['an empty file', '# nothing\n', /empty/],
     ['a list', '- a\n', /no keys/],
   ])('%s: one clear finding', (_, text, message) => {
