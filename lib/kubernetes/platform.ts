@@ -1,5 +1,8 @@
 import type { Machine } from '../plan/cluster-profile';
+import type { DeploymentOptions } from '../plan/options';
+import { planDeployment, type DeploymentPlan } from '../plan/plan';
 import type { Platform } from '../plan/platform';
+import { checkKubernetes } from './checks';
 import { imageContents, sparkImage } from './image';
 import { KubernetesSectionSchema, type KubernetesSection, type PodSize } from './settings';
 import { hasExecutorPods, podSize } from './sizes';
@@ -13,7 +16,7 @@ function pod(type: string, key: string, size: PodSize | undefined): Machine {
 
 export const kubernetesPlatform: Platform<KubernetesSection> = {
   schema: KubernetesSectionSchema,
-  describe(section) {
+  describe(section, options) {
     const { s3aJars, findings, ...versions } = imageContents(section);
     const distributed = hasExecutorPods(section);
     return {
@@ -29,7 +32,12 @@ export const kubernetesPlatform: Platform<KubernetesSection> = {
         secretKind: 'kubernetesSecret',
         jars: s3aJars.map((coordinates) => ({ coordinates })),
       },
-      findings,
+      findings: [...findings, ...checkKubernetes(section, options)],
     };
   },
 };
+
+export function planKubernetes(section: KubernetesSection, options: DeploymentOptions): DeploymentPlan {
+  const { profile, findings } = kubernetesPlatform.describe(section, options);
+  return planDeployment(options, profile, findings);
+}

@@ -1,0 +1,48 @@
+"""Holds a pod back until `multimno-cdk upload` is done, so that manifests and bundle may arrive in either order."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+
+PAUSE_SECONDS = 5
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for option in ("--installer", "--artifacts", "--endpoint", "--region"):
+        parser.add_argument(option, required=True)
+    parser.add_argument("--minutes", type=float, required=True)
+    parser.add_argument("names", nargs="+", help="the artifacts that are uploaded last")
+    args = parser.parse_args()
+
+    sys.path.insert(0, args.installer)
+    from multimno_node.stores import StoreError
+    from multimno_node.stores.s3_http import S3HttpStore
+
+    def obstacle() -> str | None:
+        try:
+            store = S3HttpStore(args.artifacts, args.endpoint, args.region)
+            store.pauses = ()
+            if all(store.read(name) is not None for name in args.names):
+                return None
+        except StoreError as error:
+            return str(error)
+        return f"this deployment's bundle is not in {args.artifacts}; run `multimno-cdk upload`"
+
+    deadline = time.monotonic() + args.minutes * 60
+    reported = None
+    while (reason := obstacle()) is not None:
+        if time.monotonic() >= deadline:
+            print(f"multimno: gave up after {args.minutes:g} minutes: {reason}", file=sys.stderr)
+            return 1
+        if reason != reported:
+            print(f"multimno: waiting: {reason}", flush=True)
+            reported = reason
+        time.sleep(PAUSE_SECONDS)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
