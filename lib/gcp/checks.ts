@@ -125,6 +125,16 @@ export function checkCombination(settings: DataprocSettings, options: Deployment
   if (settings.alertChannels !== undefined && options.alerts === undefined) {
     findings.push({ ...unused('alertChannels', 'nothing raises an alert'), remedy: "Add 'alerts: {}'." });
   }
+  if (settings.bucket !== undefined && settings.keepOldVersionsDays !== undefined) {
+    findings.push(unused('keepOldVersionsDays', 'an existing bucket keeps its own rules'));
+  }
+  const driverOnWorker = options.workload.steps.some(
+    ({ action }) => 'submit' in action && action.submit.deployMode === 'cluster',
+  );
+  if (driverOnWorker && settings.spotWorkers !== undefined && settings.autoscaling !== undefined) {
+    const message = 'the driver runs on a worker, which may be a Spot VM';
+    findings.push(gcpRules.finding('dataproc-driver-on-spot', { key: 'spotWorkers', message }));
+  }
   if (settings.workers === 0 && settings.workerType !== undefined) {
     findings.push(unused('workerType', "a single node is of the 'primaryType'"));
   }

@@ -26,6 +26,16 @@ export function resourceName(text: string, identity = text): string {
   return `${readable || 'spark'}-${digest(identity, 6)}`;
 }
 
+/** Bucket names are global, and so are project ids. */
+export function bucketName(project: string, name: string, use: 'data' | 'bundle' | 'staging' | 'temp'): string {
+  return `${project}-${name}-${use}`;
+}
+
+/** Dataproc adds a hyphen and a random ending. */
+export function runClusterPrefix(name: string): string {
+  return `${name}-run`;
+}
+
 /** Starts the id of each of a deployment's jobs. No name holds `_`, so it starts no other deployment's. */
 export function jobPrefix(name: string): string {
   return `${name}_`;

@@ -52,6 +52,11 @@ export const gcpRules = defineRules({
     meaning: 'Several runs start on deploy, each on a cluster of its own. All but one find the home folder locked.',
     remedy: "Keep 'onDeploy' on one run, or use a standing cluster, where runs queue.",
   },
+  'dataproc-driver-on-spot': {
+    severity: 'warning',
+    meaning: 'An autoscaling cluster cannot keep a cluster-mode driver off its Spot VMs.',
+    remedy: "Use client mode, or remove 'autoscaling' or 'spotWorkers'.",
+  },
   'gcp-unused-setting': {
     severity: 'warning',
     meaning: 'A setting has no effect on this deployment.',

@@ -39,6 +39,11 @@ export interface StorageSettings {
    * @default false
    */
   readonly createKey?: boolean;
+  /**
+   * How long the bucket that is made keeps what was overwritten or deleted.
+   * @default - for ever
+   */
+  readonly keepOldVersionsDays?: number;
 }
 
 export interface ClusterSettings {
@@ -133,34 +138,38 @@ const Count = z.int().nonnegative();
 const Texts = z.array(z.string());
 
 export const ProjectSettingsSchema = z.strictObject({
-  project: z.string(),
-  region: z.string(),
-  name: z.string().optional(),
-  enableApis: z.boolean().optional(),
-  grantServiceAgents: z.boolean().optional(),
+  project: z.string().describe("The project's id."),
+  region: z.string().describe('Of the cluster, the buckets and the key.'),
+  name: z.string().optional().describe("Starts every resource's name. Default: the deployment's name."),
+  enableApis: z.boolean().optional().describe('Turn on the Google APIs that are needed. Default: true.'),
+  grantServiceAgents: z
+    .boolean()
+    .optional()
+    .describe("Let Google's service agents use the key and a Shared VPC. Default: true."),
 }) satisfies z.ZodType<ProjectSettings>;
 
 export const StorageSettingsSchema = z.strictObject({
-  bucket: z.string().optional(),
-  key: z.string().optional(),
-  createKey: z.boolean().optional(),
+  bucket: z.string().optional().describe('An existing bucket for the data.'),
+  key: z.string().optional().describe('An existing Cloud KMS key for disks and new buckets.'),
+  createKey: z.boolean().optional().describe('Make a Cloud KMS key.'),
+  keepOldVersionsDays: z.int().positive().optional().describe('How long overwritten data is kept. Default: for ever.'),
 }) satisfies z.ZodType<StorageSettings>;
 
 export const ClusterSettingsSchema = z.strictObject({
-  imageVersion: z.string().optional(),
-  zone: z.string().optional(),
-  primaryType: z.string().optional(),
-  workerType: z.string().optional(),
-  workers: Count.optional(),
-  highAvailability: z.boolean().optional(),
-  spotWorkers: Count.optional(),
-  autoscaling: z.strictObject({ maxWorkers: Count }).optional(),
-  diskSizeGiB: z.int().min(30).max(65_536).optional(),
-  idleTimeoutMinutes: Count.optional(),
-  subnetwork: z.string().optional(),
-  networkTags: Texts.optional(),
-  serviceAccount: z.string().optional(),
-  inputKeys: Texts.optional(),
+  imageVersion: z.string().optional().describe('Default: 2.2-debian12.'),
+  zone: z.string().optional().describe('Default: Dataproc chooses.'),
+  primaryType: z.string().optional().describe('Default: n2-standard-4, or n2-standard-8 for a single node.'),
+  workerType: z.string().optional().describe('Default: n2-standard-8.'),
+  workers: Count.optional().describe('On-demand workers; 0 for a single node. Default: 2.'),
+  highAvailability: z.boolean().optional().describe('Three masters.'),
+  spotWorkers: Count.optional().describe('Further workers on Spot VMs.'),
+  autoscaling: z.strictObject({ maxWorkers: Count }).optional().describe('Add workers as needed, up to this total.'),
+  diskSizeGiB: z.int().min(30).max(65_536).optional().describe("Each node's disk. Default: 200."),
+  idleTimeoutMinutes: Count.optional().describe('0 for never. Default: 60, or never if a run has a schedule.'),
+  subnetwork: z.string().optional().describe('An existing subnetwork: its name, or its path in a Shared VPC.'),
+  networkTags: Texts.optional().describe('For the firewall rules of an existing network.'),
+  serviceAccount: z.string().optional().describe('An existing account for the nodes.'),
+  inputKeys: Texts.optional().describe('Keys that the nodes may decrypt inputs with.'),
 }) satisfies z.ZodType<ClusterSettings>;
 
 export const DataprocSettingsSchema = z.strictObject({
@@ -170,5 +179,5 @@ export const DataprocSettingsSchema = z.strictObject({
   alertChannels: z
     .strictObject({ pubsubTopics: Texts.optional(), webhooks: Texts.optional(), existing: Texts.optional() })
     .optional(),
-  schedulerRegion: z.string().optional(),
+  schedulerRegion: z.string().optional().describe('For a region that Cloud Scheduler does not serve.'),
 }) satisfies z.ZodType<DataprocSettings>;

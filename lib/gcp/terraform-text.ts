@@ -22,3 +22,8 @@ export function literal(text: string): string {
 export function literalMap(values: Readonly<Record<string, string>>): Record<string, string> {
   return Object.fromEntries(Object.entries(values).map(([key, value]) => [literal(key), literal(value)]));
 }
+
+/** For hashing: a token's own text holds a number that depends on what else the app has made. */
+export function withoutTokens(text: string): string {
+  return text.replace(new RegExp(TOKEN, 'g'), '?');
+}

@@ -1,0 +1,3 @@
+import { runApp } from '../lib/cli/run-app';
+
+runApp('gcp');

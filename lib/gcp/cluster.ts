@@ -1,0 +1,156 @@
+import { DataprocAutoscalingPolicy } from '@cdktf/provider-google/lib/dataproc-autoscaling-policy';
+import { DataprocCluster as ClusterResource } from '@cdktf/provider-google/lib/dataproc-cluster';
+import type { TerraformResource } from 'cdktf';
+import { Construct } from 'constructs';
+import { z } from 'zod';
+import { bootstrapArguments } from '../bundle/node-commands';
+import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
+import { planDeployment } from '../plan/plan';
+import { requireValidProps } from '../plan/platform';
+import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
+import { standingConfig, type ClusterSpecification } from './cluster-config';
+import { clusterProperties } from './cluster-properties';
+import { shapeCluster, type ClusterShape } from './cluster-shape';
+import { IMAGE_PYTHON } from './images';
+import { Network } from './network';
+import { NodeAccess } from './node-access';
+import { describeDataproc } from './platform';
+import { attachFindings, enableApis, placementOf, type Placement } from './project';
+import { ClusterSettingsSchema, type ClusterSettings, type ProjectSettings } from './settings';
+import { DataprocStorage } from './storage';
+import { holdsToken, literalMap } from './terraform-text';
+import { Uploads } from './uploads';
+
+export interface DataprocClusterProps
+  extends Omit<DeploymentOptions, 'prefix'>, ClusterSettings, Pick<ProjectSettings, 'name'> {
+  /** It also gives the project and the region, and may be in another stack. */
+  readonly storage: DataprocStorage;
+}
+
+export const WorkloadSchema = z.looseObject({ steps: z.array(z.unknown()), findings: z.array(z.unknown()) });
+
+export const ClusterPropsSchema = z.strictObject({
+  ...DeploymentOptionsSchema.omit({ prefix: true }).shape,
+  ...ClusterSettingsSchema.shape,
+  name: z.string().optional(),
+  workload: WorkloadSchema,
+  storage: z.instanceof(DataprocStorage, { error: 'a DataprocStorage' }),
+});
+
+const DEFAULT_IDLE_MINUTES = 60;
+
+/**
+ * A cluster that is ready for a workload, with its network and account. It runs nothing: a DataprocJob does.
+ * With `clusterPerRun` it makes all but the cluster itself, which each run's workflow makes to its specification.
+ */
+export class DataprocCluster extends Construct {
+  readonly placement: Placement;
+  readonly storage: DataprocStorage;
+  readonly bundle: StagedBundle;
+  readonly uploads: Uploads;
+  readonly network: Network;
+  readonly access: NodeAccess;
+  readonly specification: ClusterSpecification;
+  /** Absent with `clusterPerRun`. */
+  readonly resource?: ClusterResource;
+  /** What must exist before a job is submitted. */
+  readonly ready: readonly TerraformResource[];
+
+  constructor(scope: Construct, id: string, props: DataprocClusterProps) {
+    super(scope, id);
+    requireValidProps(ClusterPropsSchema, props, this.node.path);
+    const { storage } = props;
+    const placement = placementOf(this, { ...storage.placement, name: props.name, tags: props.tags });
+    const { project, region, name, labels } = placement;
+    const { profile, findings } = describeDataproc({ ...props, project, region }, props);
+    const plan = planDeployment(props, profile, findings);
+    attachFindings(this, plan.findings);
+    this.placement = placement;
+    this.storage = storage;
+    this.bundle = stageBundle(plan, holdsToken);
+    this.uploads = new Uploads(this, 'Artifacts', storage, name);
+
+    const apis = enableApis(this, placement, ['compute', 'dataproc', 'iam', 'logging', 'monitoring']);
+    const { subnetwork, serviceAccount, inputKeys, airGapped = false } = props;
+    const workloads = plan.runs.map(({ workload }) => workload);
+    this.network = new Network(this, 'Network', { placement, subnetwork, airGapped, dependsOn: apis });
+    this.access = new NodeAccess(this, 'Access', {
+      placement,
+      storage,
+      workloads,
+      serviceAccount,
+      inputKeys,
+      dependsOn: apis,
+    });
+
+    const { runtime } = this.bundle;
+    const shape = shapeCluster(props);
+    this.specification = {
+      shape,
+      stagingBucket: storage.bucketNames.staging,
+      tempBucket: storage.bucketNames.temp,
+      zone: props.zone,
+      subnetwork: this.network.subnetworkUri,
+      networkTags: props.networkTags,
+      serviceAccount: this.access.email,
+      key: storage.key,
+      initializationAction: this.uploads.urlOf(runtime.bootstrap),
+      bootstrapArguments: bootstrapArguments(runtime, {
+        artifacts: this.uploads.url,
+        home: storage.home,
+        python: IMAGE_PYTHON,
+        master: 'yarn',
+      }),
+      properties: literalMap(clusterProperties(this.bundle, shape, storage)),
+      autoscalingPolicy: this.addAutoscaling(shape, apis),
+    };
+    const dependsOn = [
+      ...apis,
+      ...this.network.ready,
+      this.access.ready,
+      ...runtime.artifacts.map((artifact) => this.uploads.add(artifact)),
+    ];
+    if (props.clusterPerRun === true) {
+      this.ready = dependsOn;
+      return;
+    }
+
+    const scheduled = plan.runs.some(({ schedule }) => schedule !== undefined);
+    const idleMinutes = props.idleTimeoutMinutes ?? (scheduled ? 0 : DEFAULT_IDLE_MINUTES);
+    // The policy sets the counts, and the provider reads them back.
+    const counts = ['worker_config', 'preemptible_worker_config'].map(
+      (group) => `cluster_config[0].${group}[0].num_instances`,
+    );
+    this.resource = new ClusterResource(this, 'Resource', {
+      project,
+      region,
+      name,
+      labels,
+      clusterConfig: standingConfig(this.specification, idleMinutes),
+      lifecycle: props.autoscaling && { ignoreChanges: counts },
+      dependsOn,
+    });
+    this.ready = [this.resource];
+  }
+
+  private addAutoscaling({ workers, secondary }: ClusterShape, dependsOn: TerraformResource[]): string | undefined {
+    if (workers === undefined || secondary?.maxCount === undefined) return undefined;
+    const { project, region, name } = this.placement;
+    // The provider would update a renamed policy in place, and fail; at a new address it makes a new one.
+    return new DataprocAutoscalingPolicy(this, `Autoscaling-${name}`, {
+      project,
+      location: region,
+      policyId: `${name}-workers`,
+      // On-demand workers hold HDFS blocks, so only the others come and go.
+      workerConfig: { minInstances: workers.count, maxInstances: workers.count },
+      secondaryWorkerConfig: { minInstances: secondary.count, maxInstances: secondary.maxCount },
+      basicAlgorithm: {
+        cooldownPeriod: '120s',
+        yarnConfig: { scaleUpFactor: 1, scaleDownFactor: 1, gracefulDecommissionTimeout: '3600s' },
+      },
+      // A policy cannot be deleted until the cluster has let go of it.
+      lifecycle: { createBeforeDestroy: true },
+      dependsOn,
+    }).name;
+  }
+}

@@ -1,0 +1,113 @@
+import type { StorageBucket } from '@cdktf/provider-google/lib/storage-bucket';
+import { StorageBucketObject } from '@cdktf/provider-google/lib/storage-bucket-object';
+import { TerraformOutput, type TerraformResource } from 'cdktf';
+import { Construct } from 'constructs';
+import { z } from 'zod';
+import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
+import { settleFindings } from '../plan/plan';
+import { requireValidProps } from '../plan/platform';
+import { Alerts } from './alerts';
+import { ClusterPropsSchema, DataprocCluster, WorkloadSchema, type DataprocClusterProps } from './cluster';
+import { DESCRIPTOR_OBJECT, type Descriptor } from './descriptor';
+import { DataprocJob } from './job';
+import { describeDataproc } from './platform';
+import { attachFindings, placementOf } from './project';
+import { DataprocSettingsSchema, type DataprocSettings } from './settings';
+import { DataprocStorage, StoragePropsSchema, type DataprocStorageProps } from './storage';
+
+export interface DataprocDeploymentProps extends DeploymentOptions, DataprocSettings {}
+
+const DeploymentPropsSchema = z.strictObject({
+  ...DeploymentOptionsSchema.shape,
+  ...DataprocSettingsSchema.shape,
+  workload: WorkloadSchema,
+});
+
+/** Those of `props` that a part's schema knows. */
+function propsFor<Props>(schema: z.ZodObject, props: Props): Props {
+  return Object.fromEntries(Object.entries(props as object).filter(([key]) => key in schema.shape)) as Props;
+}
+
+/** Buckets, a cluster that is ready for the workload, and its runs. The stack needs a GoogleProvider. */
+export class DataprocDeployment extends Construct {
+  readonly storage: DataprocStorage;
+  readonly cluster: DataprocCluster;
+  /** By the name of the run. */
+  readonly jobs: Readonly<Record<string, DataprocJob>>;
+  /** Absent without the `alerts` prop. */
+  readonly alerts?: Alerts;
+  /** The data's bucket; absent where an existing one was named. */
+  readonly bucket?: StorageBucket;
+
+  constructor(scope: Construct, id: string, props: DataprocDeploymentProps) {
+    super(scope, id);
+    requireValidProps(DeploymentPropsSchema, props, this.node.path);
+    const placement = placementOf(this, props);
+    const named = { ...props, name: placement.name };
+    this.storage = new DataprocStorage(this, 'Storage', propsFor<DataprocStorageProps>(StoragePropsSchema, named));
+    this.bucket = this.storage.bucket;
+    const { storage } = this;
+    this.cluster = new DataprocCluster(
+      this,
+      'Cluster',
+      propsFor<DataprocClusterProps>(ClusterPropsSchema, { ...named, storage }),
+    );
+    // The parts have each checked their own props; this adds what concerns the rest.
+    attachFindings(this, settleFindings(describeDataproc(props, props).findings, props.acknowledge), this);
+
+    const { alerts, alertChannels, clusterPerRun = false, schedulerRegion } = props;
+    this.alerts =
+      alerts && new Alerts(this, 'Alerts', { ...alertChannels, emails: alerts.emails, placement, clusterPerRun });
+
+    const jobs: Record<string, DataprocJob> = {};
+    // Policies come first so that the first failure is seen, and runs on deploy join the queue in the order given.
+    const dependsOn: TerraformResource[] = [...(this.alerts?.policies ?? [])];
+    for (const { name: run, onDeploy } of this.cluster.bundle.runs) {
+      const job = new DataprocJob(this, `Run-${run}`, {
+        cluster: this.cluster,
+        run,
+        schedulerRegion,
+        dependsOn: onDeploy ? [...dependsOn] : this.alerts?.policies,
+      });
+      if (job.resource !== undefined) dependsOn.push(job.resource);
+      jobs[run] = job;
+    }
+    this.jobs = jobs;
+    this.addOutputs();
+  }
+
+  private addOutputs(): void {
+    const { project, region, name } = this.cluster.placement;
+    const { home, bucketNames, bundleBucket } = this.storage;
+    const jobs = Object.entries(this.jobs);
+    const descriptor: Descriptor = {
+      formatVersion: 1,
+      project,
+      region,
+      home,
+      cluster: this.cluster.resource && name,
+      runs: Object.fromEntries(jobs.map(([run, { deployed }]) => [run, deployed])),
+    };
+    new StorageBucketObject(this, 'Descriptor', {
+      bucket: bucketNames.bundle,
+      name: DESCRIPTOR_OBJECT,
+      content: JSON.stringify(descriptor),
+      dependsOn: [bundleBucket, ...jobs.map(([, { template }]) => template)],
+    });
+    const outputs = {
+      home,
+      cluster: descriptor.cluster,
+      descriptor: `gs://${bucketNames.bundle}/${DESCRIPTOR_OBJECT}`,
+      runCommand: jobs
+        .map(([, { deployed }]) => deployed.template)
+        .map(
+          (template) =>
+            `gcloud dataproc workflow-templates instantiate ${template} --project ${project} --region ${region}`,
+        )
+        .join('\n'),
+    };
+    for (const [key, value] of Object.entries(outputs)) {
+      if (value !== undefined) new TerraformOutput(this, key, { value });
+    }
+  }
+}

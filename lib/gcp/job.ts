@@ -1,0 +1,191 @@
+import type { CloudSchedulerJob } from '@cdktf/provider-google/lib/cloud-scheduler-job';
+import { DataprocJob as JobResource } from '@cdktf/provider-google/lib/dataproc-job';
+import { DataprocWorkflowTemplate } from '@cdktf/provider-google/lib/dataproc-workflow-template';
+import { StorageBucketObject } from '@cdktf/provider-google/lib/storage-bucket-object';
+import { DataResource, Fn, TerraformLocal, TerraformResource } from 'cdktf';
+import { Construct } from 'constructs';
+import { z } from 'zod';
+import { launchArguments } from '../bundle/node-commands';
+import { HOME_LAYOUT } from '../bundle/node-layout';
+import { plainSubmission } from '../plan/plain-submission';
+import { DEFAULT_RUN } from '../plan/plan';
+import { requireValidProps } from '../plan/platform';
+import type { StagedRun } from '../plan/staged-bundle';
+import { UserError } from '../workload/findings';
+import { CLUSTER_MARGIN_MINUTES } from './checks';
+import { DataprocCluster } from './cluster';
+import { fingerprint, managedConfig } from './cluster-config';
+import type { DeployedRun } from './descriptor';
+import { digest, runClusterPrefix, runId } from './names';
+import { launchQuery } from './pig';
+import { plainJob } from './plain-job';
+import { dependable } from './project';
+import { addSchedule } from './schedule';
+import type { DataprocSettings } from './settings';
+import { literal } from './terraform-text';
+
+export interface DataprocJobProps extends Pick<DataprocSettings, 'schedulerRegion'> {
+  readonly cluster: DataprocCluster;
+  /**
+   * One of the cluster's `runs`.
+   * @default 'main'
+   */
+  readonly run?: string;
+  /**
+   * What must exist before the run can start.
+   * @default - the cluster and the run's own files
+   */
+  readonly dependsOn?: readonly TerraformResource[];
+}
+
+const JobPropsSchema = z.strictObject({
+  cluster: z.instanceof(DataprocCluster, { error: 'a DataprocCluster' }),
+  run: z.string().optional(),
+  schedulerRegion: z.string().optional(),
+  dependsOn: z.array(z.custom(TerraformResource.isTerraformResource, 'a Terraform resource')).optional(),
+});
+
+const LONGEST_WORKFLOW_MINUTES = 24 * 60;
+/** The launcher ends an overlong run itself, and needs this long to leave its record and logs. */
+const WIND_UP_MINUTES = 15;
+
+/** One run of a cluster's workload: a workflow template, a schedule if it has one, and a job if it starts on deploy. */
+export class DataprocJob extends Construct {
+  /** What the schedule and `multimno-cdk run` start. */
+  readonly template: DataprocWorkflowTemplate;
+  readonly schedule?: CloudSchedulerJob;
+  /** What starts the run on deploy: a Dataproc job, or with `clusterPerRun` a call of gcloud. */
+  readonly resource?: JobResource | DataResource;
+  /** What `multimno-cdk run` has to know. */
+  readonly deployed: DeployedRun;
+  private readonly cluster: DataprocCluster;
+  private readonly request?: StorageBucketObject;
+  private readonly labels: Record<string, string>;
+
+  constructor(scope: Construct, id: string, props: DataprocJobProps) {
+    super(scope, id);
+    requireValidProps(JobPropsSchema, props, this.node.path);
+    const { cluster, run: runName = DEFAULT_RUN } = props;
+    const run = cluster.bundle.runs.find(({ name }) => name === runName);
+    if (run === undefined) {
+      const known = cluster.bundle.runs.map(({ name }) => name).join(', ');
+      throw new UserError(`${this.node.path}: the cluster has no run '${runName}'\n  remedy: name one of ${known}`);
+    }
+    this.cluster = cluster;
+    this.labels = { ...cluster.placement.labels, 'multimno-run': run.name };
+
+    const name = runId(cluster.placement.name, run.name);
+    const request = Object.keys(run.lateValues).length > 0 ? `deploy-${digest(name, 16)}` : undefined;
+    this.deployed = { template: name, layer: run.layer.manifest.name, request };
+    this.request = request === undefined ? undefined : this.addRequest(request, run);
+    const dependsOn = dependable(this, [
+      ...cluster.ready,
+      ...run.layer.artifacts.map((artifact) => cluster.uploads.add(artifact)),
+      ...(this.request === undefined ? [] : [this.request]),
+      ...(props.dependsOn ?? []),
+    ]);
+
+    this.template = this.addTemplate(run, dependsOn);
+    this.schedule =
+      run.schedule &&
+      addSchedule(this, { ...run.schedule, cluster, name, template: this.template, region: props.schedulerRegion });
+    if (run.onDeploy) {
+      this.resource = cluster.resource === undefined ? this.startWorkflow() : this.submit(run, dependsOn);
+    }
+  }
+
+  private get query(): string {
+    return launchQuery(this.deployed.layer, this.deployed.request);
+  }
+
+  /** Changes exactly when the run layer or the cluster does, as far as synth can see. */
+  private get version(): string {
+    return digest(`${this.query} ${fingerprint(this.cluster.specification)}`, 16);
+  }
+
+  /** Values that only Terraform knows go in a file, since nothing but generated names may pass through Pig. */
+  private addRequest(request: string, { layer, lateValues }: StagedRun): StorageBucketObject {
+    const { storage } = this.cluster;
+    const [, ...late] = launchArguments(layer.manifest.name, { values: lateValues });
+    return new StorageBucketObject(this, 'Request', {
+      bucket: storage.bucketNames.data,
+      name: storage.objectName(`${HOME_LAYOUT.requests}/${request}.json`),
+      content: Fn.jsonencode(new TerraformLocal(this, 'Arguments', late.map(literal)).expression),
+      dependsOn: dependable(this, storage.ready),
+    });
+  }
+
+  private addTemplate({ source }: StagedRun, dependsOn: TerraformResource[]): DataprocWorkflowTemplate {
+    const { placement, resource, specification } = this.cluster;
+    const { labels } = this;
+    const { timeoutMinutes = LONGEST_WORKFLOW_MINUTES } = source;
+    const limit = timeoutMinutes + WIND_UP_MINUTES;
+    return new DataprocWorkflowTemplate(this, 'Template', {
+      project: placement.project,
+      location: placement.region,
+      name: this.deployed.template,
+      labels,
+      jobs: [{ stepId: this.deployed.template, labels, pigJob: { queryList: { queries: [this.query] } } }],
+      // On a standing cluster the workflow's clock would also count the wait for its turn.
+      dagTimeout: resource === undefined && limit <= LONGEST_WORKFLOW_MINUTES ? `${limit * 60}s` : undefined,
+      placement:
+        resource === undefined
+          ? {
+              managedCluster: {
+                clusterName: runClusterPrefix(placement.name),
+                labels,
+                config: managedConfig(specification, timeoutMinutes + CLUSTER_MARGIN_MINUTES),
+              },
+            }
+          : { clusterSelector: { clusterLabels: { 'goog-dataproc-cluster-name': placement.name } } },
+      dependsOn,
+    });
+  }
+
+  private submit(run: StagedRun, dependsOn: TerraformResource[]): JobResource {
+    const { bundle, placement, storage, uploads, resource } = this.cluster;
+    const plain = plainSubmission(bundle, run, { home: storage.home, urlOf: (artifact) => uploads.urlOf(artifact) });
+    return new JobResource(this, 'Resource', {
+      project: placement.project,
+      region: placement.region,
+      // A job names its cluster only by name, and its record outlives it.
+      reference: { jobId: `${this.deployed.template}-${this.version}` },
+      placement: { clusterName: placement.name },
+      ...(plain === undefined ? { pigConfig: { queryList: [this.query] } } : plainJob(plain, bundle.runtime)),
+      labels: this.labels,
+      // A job that is still running cannot be deleted, only cancelled first.
+      forceDelete: true,
+      lifecycle: {
+        // New labels would replace the job, and so run it again.
+        ignoreChanges: ['labels'],
+        replaceTriggeredBy: [
+          ...dependable(this, resource === undefined ? [] : [resource]).map((it) => `${addressOf(it)}.id`),
+          ...(this.request === undefined ? [] : [`${addressOf(this.request)}.content`]),
+        ],
+      },
+      dependsOn,
+    });
+  }
+
+  /** Terraform stores a workflow template, but has no resource that runs one. */
+  private startWorkflow(): DataResource {
+    const { project, region } = this.cluster.placement;
+    const instantiate = ['gcloud', 'dataproc', 'workflow-templates', 'instantiate', '--async', '--quiet'];
+    return new DataResource(this, 'Resource', {
+      triggersReplace: { version: this.version, request: this.request?.md5Hash },
+      provisioners: [
+        {
+          type: 'local-exec',
+          // As the interpreter, gcloud gets its arguments with no shell between.
+          interpreter: [...instantiate, `--project=${project}`, `--region=${region}`],
+          command: this.deployed.template,
+        },
+      ],
+      dependsOn: [this.template],
+    });
+  }
+}
+
+function addressOf({ terraformResourceType, friendlyUniqueId }: TerraformResource): string {
+  return `${terraformResourceType}.${friendlyUniqueId}`;
+}
