@@ -1,4 +1,5 @@
 import type { DeploymentOptions } from '../plan/options';
+import { planRules } from '../plan/rules';
 import type { Finding } from '../workload/findings';
 import { hasSchedule } from './cluster-shape';
 import { awsRules } from './rules';
@@ -10,9 +11,9 @@ const TAG_KEY = /^(?!aws:)[\p{L}\p{N} _.:/=+@-]{1,128}$/iu;
 const TAG_VALUE = /^[\p{L}\p{N} _.:/=+@-]{0,256}$/u;
 const SECRET = /^(arn:[\w-]+:secretsmanager:[\w-]+:\d{12}:secret:)?[\w/+=.@-]{1,512}$/;
 
-/** What is known only at deploy time passes for a plain word. */
-function withoutTokens(text: string): string {
-  return text.replace(/\$\{Token\[[^\]]*\]\}/g, 'token');
+/** Text that is known only at deploy time cannot be checked. */
+function fits(pattern: RegExp, text: string): boolean {
+  return text.includes('${Token[') || pattern.test(text);
 }
 
 export function checkTags(tags: Readonly<Record<string, string>> = {}): Finding[] {
@@ -21,7 +22,7 @@ export function checkTags(tags: Readonly<Record<string, string>> = {}): Finding[
     return [awsRules.finding('emr-tag', { key: 'tags', message: `there are ${entries.length} tags` })];
   }
   return entries
-    .filter(([key, value]) => !TAG_KEY.test(key) || !TAG_VALUE.test(withoutTokens(value)))
+    .filter(([key, value]) => !TAG_KEY.test(key) || !fits(TAG_VALUE, value))
     .map(([key, value]) =>
       awsRules.finding('emr-tag', { key: `tags.${key}`, value, message: `'${key}: ${value}' cannot be a tag` }),
     );
@@ -29,12 +30,7 @@ export function checkTags(tags: Readonly<Record<string, string>> = {}): Finding[
 
 function checkSecrets({ workload }: DeploymentOptions): Finding[] {
   return Object.entries(workload.secrets ?? {}).flatMap(([name, reference]) => {
-    if (
-      !('awsSecret' in reference) ||
-      SECRET.test(withoutTokens(reference.awsSecret).replace(/^arn:.*token.*/, 'arn'))
-    ) {
-      return [];
-    }
+    if (!('awsSecret' in reference) || fits(SECRET, reference.awsSecret)) return [];
     const value = reference.awsSecret;
     return awsRules.finding('emr-secret', {
       key: `workload.secrets.${name}`,
@@ -42,6 +38,20 @@ function checkSecrets({ workload }: DeploymentOptions): Finding[] {
       message: `'${value}' does not name a secret`,
     });
   });
+}
+
+/** The grant on an input is made from its bucket and folder, which a single token would hide. */
+function checkInputs({ workload }: DeploymentOptions): Finding[] {
+  return Object.entries(workload.inputs ?? {})
+    .filter(([, url]) => url.startsWith('${Token['))
+    .map(([name]) =>
+      planRules.finding('input-location', {
+        key: `workload.inputs.${name}`,
+        message: 'the whole location is known only at deploy time',
+        remedy:
+          "Write 's3://' and the folder as text around the bucket's name, as bucket.s3UrlForObject('events') does.",
+      }),
+    );
 }
 
 function checkIdleTimeout(
@@ -99,6 +109,7 @@ export function checkCluster(
     ...checkConfigurations(settings, prefix),
     ...checkRunsOnDeploy(options),
     ...checkSecrets(options),
+    ...checkInputs(options),
     ...checkTags(options.tags),
   ];
 }

@@ -53,6 +53,11 @@ export const awsRules = defineRules({
     meaning: 'An instance profile is given without the role in it, so the nodes cannot be granted anything.',
     remedy: "Also give 'instanceRole'.",
   },
+  'emr-storage': {
+    severity: 'error',
+    meaning: "'bucket', 'key' or 'prefix' is given together with 'storage', which has its own.",
+    remedy: 'Give it to the EmrStorage instead.',
+  },
   'emr-subnet': {
     severity: 'error',
     meaning: 'The cluster has no private subnet to start in.',

@@ -1,0 +1,77 @@
+import { Subnet, Vpc } from 'aws-cdk-lib/aws-ec2';
+import { InstanceProfile, Role } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
+import { Bucket } from 'aws-cdk-lib/aws-s3';
+import { Topic } from 'aws-cdk-lib/aws-sns';
+import { App, CfnOutput, Fn, Stack } from 'aws-cdk-lib/core';
+import type { DeploymentOptions } from '../plan/options';
+import { EmrDeployment, type EmrDeploymentProps } from './deployment';
+import type { AwsSection } from './settings';
+import { stackNames } from './stack-names';
+import { EmrStorage } from './storage';
+
+function ifGiven<Value, Result>(value: Value | undefined, use: (value: Value) => Result): Result | undefined {
+  return value === undefined ? undefined : use(value);
+}
+
+/** The section's names and ids as construct objects, with nothing looked up. */
+function propsOf(stack: Stack, section: AwsSection): Omit<EmrDeploymentProps, 'workload'> {
+  const { account, region, stackName, bucket, key, network, ...props } = section;
+  const availabilityZones = [Fn.select(0, Fn.getAzs())];
+  return {
+    ...props,
+    vpc: ifGiven(network, ({ vpcId }) => Vpc.fromVpcAttributes(stack, 'Vpc', { vpcId, availabilityZones })),
+    subnet: ifGiven(network, ({ subnetId }) =>
+      Subnet.fromSubnetAttributes(stack, 'Subnet', { subnetId, routeTableId: 'unused' }),
+    ),
+    instanceRole: ifGiven(props.instanceRole, (arn) => Role.fromRoleArn(stack, 'InstanceRole', arn)),
+    instanceProfile: ifGiven(props.instanceProfile, (name) =>
+      InstanceProfile.fromInstanceProfileName(stack, 'InstanceProfile', name),
+    ),
+    serviceRole: ifGiven(props.serviceRole, (arn) => Role.fromRoleArn(stack, 'ServiceRole', arn)),
+    inputKeys: props.inputKeys?.map((arn, index) => Key.fromKeyArn(stack, `InputKey${index}`, arn)),
+    alertTopic: ifGiven(props.alertTopic, (arn) => Topic.fromTopicArn(stack, 'AlertTopic', arn)),
+  };
+}
+
+/** Storage has a stack of its own, so that the cluster's can be destroyed and deployed again onto the same data. */
+export function addStacks(app: App, name: string, options: DeploymentOptions, section: AwsSection): void {
+  const { prefix, ...clusterOptions } = options;
+  const names = stackNames(name, section);
+  const env = { account: section.account, region: section.region };
+  // CloudFormation refuses a stack with nothing in it.
+  const makesStorage = section.bucket === undefined || section.key === undefined;
+  const kept = makesStorage ? new Stack(app, names.storage, { env, description: `The data of ${name}` }) : undefined;
+  const compute = new Stack(app, names.compute, { env, description: `The cluster and the runs of ${name}` });
+
+  const holder = kept ?? compute;
+  const storage = new EmrStorage(holder, 'Storage', {
+    bucket: ifGiven(section.bucket, (bucket) => Bucket.fromBucketName(compute, 'Bucket', bucket)),
+    key: ifGiven(section.key, (arn) => Key.fromKeyArn(holder, 'Key', arn)),
+    prefix,
+    tags: options.tags,
+  });
+  const { cluster } = new EmrDeployment(compute, 'Emr', {
+    ...clusterOptions,
+    ...propsOf(compute, section),
+    name,
+    storage,
+  });
+
+  const outputs = {
+    BucketName: storage.bucket.bucketName,
+    Home: storage.home,
+    ClusterId: cluster.clusterId,
+    AlertTopicArn: cluster.alertTopic?.topicArn,
+    RunCommand: `npx multimno-cdk run ${cluster.runNames[0]} --platform aws`,
+  };
+  for (const [id, value] of Object.entries(outputs)) {
+    if (value !== undefined) new CfnOutput(compute, id, { value });
+  }
+}
+
+export function synthesize(name: string, options: DeploymentOptions, section: AwsSection, outdir?: string): string {
+  const app = new App({ outdir: outdir ?? process.env.CDK_OUTDIR ?? 'cdk.out', stackTraces: false, autoSynth: false });
+  addStacks(app, name, options, section);
+  return app.synth().directory;
+}

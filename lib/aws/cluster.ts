@@ -1,0 +1,107 @@
+import { Connections, type IConnectable, type ISubnet, type IVpc } from 'aws-cdk-lib/aws-ec2';
+import { CfnCluster } from 'aws-cdk-lib/aws-emr';
+import type { IGrantable, IPrincipal, IRole } from 'aws-cdk-lib/aws-iam';
+import { CfnScheduleGroup } from 'aws-cdk-lib/aws-scheduler';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { Stack, Token } from 'aws-cdk-lib/core';
+import { Construct } from 'constructs';
+import { planDeployment } from '../plan/plan';
+import { requireValidProps } from '../plan/platform';
+import { stageBundle } from '../plan/staged-bundle';
+import { Alerts } from './alerts';
+import { Blueprint, NO_TLS_BETWEEN_NODES } from './blueprint';
+import { checkCluster } from './checks';
+import { clusterParts } from './cluster-parts';
+import type { EmrClusterProps } from './cluster-props';
+import { clusterShape, hasSchedule } from './cluster-shape';
+import { CLUSTER_TAG } from './cluster-tag';
+import { applyTags, report } from './common';
+import { addDashboard } from './dashboard';
+import { explain } from './explain';
+import { OwnClusters } from './own-clusters';
+import { ClusterPropsSchema } from './props-schemas';
+import { EMR_POLICY_TAG } from './roles';
+import type { EmrStorage } from './storage';
+import { checkSubnet } from './subnet-choice';
+
+/**
+ * A cluster that is ready for the workload, with its network, roles and alerts; or, with `clusterPerRun`,
+ * all that it takes to start one. It uploads the runs but starts none: that is {@link EmrStep}'s work.
+ */
+export class EmrCluster extends Construct implements IGrantable, IConnectable {
+  readonly storage: EmrStorage;
+  readonly runNames: readonly string[];
+  /** Undefined with `clusterPerRun`. */
+  readonly clusterId?: string;
+  readonly vpc: IVpc;
+  readonly subnet?: ISubnet;
+  /** The nodes' security groups. */
+  readonly connections: Connections;
+  readonly instanceRole: IRole;
+  readonly serviceRole: IRole;
+  /** The nodes. */
+  readonly grantPrincipal: IPrincipal;
+  /** Undefined without `alerts`. */
+  readonly alertTopic?: ITopic;
+
+  constructor(scope: Construct, id: string, props: EmrClusterProps) {
+    super(scope, id);
+    requireValidProps(ClusterPropsSchema, props, this.node.path);
+    const { storage, alertTopic } = props;
+    const options = { ...props, prefix: storage.prefix, alerts: props.alerts ?? (alertTopic && {}) };
+    const shape = clusterShape(props, options);
+    const findings = [...shape.findings, ...checkCluster(props, options), ...checkSubnet(props)];
+    const plan = planDeployment(options, shape.profile, findings);
+    report(this, plan.findings);
+    applyTags(this, props.tags);
+
+    const label = `${Stack.of(this).stackName}-${this.node.addr.slice(-8)}`;
+    const tags = { [EMR_POLICY_TAG]: 'true', [CLUSTER_TAG]: label };
+    const bundle = stageBundle(plan, Token.isUnresolved);
+    const blueprint = new Blueprint(this, 'Setup', props, shape, bundle);
+    const scheduleGroup = hasSchedule(options) ? new CfnScheduleGroup(this, 'Schedules').ref : undefined;
+    const alerts =
+      options.alerts &&
+      new Alerts(this, 'Alerts', { ...options.alerts, topic: alertTopic, storage, label, scheduleGroup });
+
+    const host =
+      props.clusterPerRun === true
+        ? new OwnClusters(this, 'PerRun', { blueprint, label, tags })
+        : this.stand(blueprint, `${label} #${props.clusterRevision ?? 1}`, tags, alerts);
+    this.clusterId = 'clusterId' in host ? host.clusterId : undefined;
+    if (alerts !== undefined) addDashboard(this, shape.profile, alerts.logGroupName, this.clusterId);
+    clusterParts.set(this, { name: props.name ?? id, label, bundle, blueprint, host, scheduleGroup, alerts });
+
+    this.storage = storage;
+    this.runNames = plan.runs.map(({ name }) => name);
+    this.vpc = blueprint.vpc;
+    this.subnet = blueprint.subnet;
+    this.connections = new Connections({ securityGroups: [blueprint.groups.primary, blueprint.groups.workers] });
+    this.instanceRole = blueprint.roles.instanceRole;
+    this.serviceRole = blueprint.roles.serviceRole;
+    this.grantPrincipal = this.instanceRole.grantPrincipal;
+    this.alertTopic = alerts?.topic;
+  }
+
+  /** A new name replaces the cluster, which is why the revision is part of it. */
+  private stand(
+    blueprint: Blueprint,
+    name: string,
+    tags: Readonly<Record<string, string>>,
+    alerts?: Alerts,
+  ): { clusterId: string } {
+    const cluster = new CfnCluster(this, 'Resource', {
+      ...blueprint.request,
+      name,
+      tags: Object.entries(tags).map(([key, value]) => ({ key, value })),
+    });
+    blueprint.precede(cluster);
+    // The rule that reports a failed start has to be there first.
+    if (alerts !== undefined) cluster.node.addDependency(alerts);
+    explain(cluster, {
+      'AwsSolutions-EMR5': NO_TLS_BETWEEN_NODES,
+      'AwsSolutions-EMR6': 'Nobody logs in: there is no key pair, and no rule lets SSH in.',
+    });
+    return { clusterId: cluster.ref };
+  }
+}

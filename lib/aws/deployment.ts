@@ -1,0 +1,66 @@
+import type { IConnectable, Connections } from 'aws-cdk-lib/aws-ec2';
+import type { IGrantable, IPrincipal } from 'aws-cdk-lib/aws-iam';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { Construct } from 'constructs';
+import { requireValidProps } from '../plan/platform';
+import { EmrCluster } from './cluster';
+import type { EmrClusterProps } from './cluster-props';
+import { report } from './common';
+import { DeploymentPropsSchema } from './props-schemas';
+import { awsRules } from './rules';
+import type { EmrRunSettings } from './settings';
+import { EmrStep } from './step';
+import { EmrStorage, type EmrStorageProps } from './storage';
+
+export interface EmrDeploymentProps extends Omit<EmrClusterProps, 'storage'>, EmrStorageProps, EmrRunSettings {
+  /**
+   * Storage that was made elsewhere, such as in a stack of its own. It takes the place of `bucket`, `key` and `prefix`.
+   * @default - storage is made
+   */
+  readonly storage?: EmrStorage;
+}
+
+/** A workload on Amazon EMR: a bucket, a cluster that is ready for it, and its runs. */
+export class EmrDeployment extends Construct implements IGrantable, IConnectable {
+  readonly storage: EmrStorage;
+  readonly cluster: EmrCluster;
+  /** By the name of their run. */
+  readonly steps: Readonly<Record<string, EmrStep>>;
+  readonly bucket: IBucket;
+  readonly key: IKey;
+  /** `s3://bucket/prefix` */
+  readonly home: string;
+  /** The nodes. */
+  readonly grantPrincipal: IPrincipal;
+  /** The nodes' security groups. */
+  readonly connections: Connections;
+
+  constructor(scope: Construct, id: string, props: EmrDeploymentProps) {
+    super(scope, id);
+    requireValidProps(DeploymentPropsSchema, props, this.node.path);
+    const { storage, bucket, key, prefix, waitForRun, ...clusterProps } = props;
+    const unused = Object.entries({ bucket, key, prefix }).filter(([, value]) => storage && value !== undefined);
+    report(
+      this,
+      unused.map(([name]) =>
+        awsRules.finding('emr-storage', { key: name, message: `'${name}' is given beside 'storage'` }),
+      ),
+    );
+
+    this.storage = storage ?? new EmrStorage(this, 'Storage', { bucket, key, prefix, tags: props.tags });
+    const cluster = new EmrCluster(this, 'Cluster', { ...clusterProps, name: props.name ?? id, storage: this.storage });
+    const steps = cluster.runNames.map((run) => new EmrStep(this, `Run ${run}`, { cluster, run, waitForRun }));
+    // A cluster takes its steps in the order in which they arrive.
+    const starts = steps.flatMap(({ onDeploy }) => onDeploy ?? []);
+    starts.forEach((start, index) => start.node.addDependency(...starts.slice(0, index)));
+
+    this.cluster = cluster;
+    this.steps = Object.fromEntries(steps.map((step) => [step.runName, step]));
+    this.bucket = this.storage.bucket;
+    this.key = this.storage.key;
+    this.home = this.storage.home;
+    this.grantPrincipal = cluster.grantPrincipal;
+    this.connections = cluster.connections;
+  }
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { loadPeer } from '../runs/load-peer';
+import { FindingsError, UserError } from '../workload/findings';
+import { readTextFile } from '../workload/text-file';
+import { RunOutputSchema, type RunOutput } from './run-output';
+import type { AwsSection } from './settings';
+import { stackNames } from './stack-names';
+
+export const AWS_SDK = ['cloudformation', 'emr', 's3', 'sfn'].map((service) => `@aws-sdk/client-${service}`);
+
+/** What `cdk deploy --outputs-file` writes: stack → output → value. */
+const OutputsFileSchema = z.record(z.string(), z.record(z.string(), z.string()));
+
+function parse<Value>(schema: z.ZodType<Value>, json: string): Value | undefined {
+  try {
+    return schema.parse(JSON.parse(json));
+  } catch {
+    return undefined;
+  }
+}
+
+function valuesInFile(file: string): string[] {
+  const read = readTextFile(file);
+  if ('finding' in read) throw new FindingsError([read.finding]);
+  const stacks = parse(OutputsFileSchema, read.text);
+  if (stacks === undefined) {
+    throw new UserError(
+      `${file} holds no stack outputs\n  remedy: Write it with cdk deploy --all --outputs-file FILE.`,
+    );
+  }
+  return Object.values(stacks).flatMap((outputs) => Object.values(outputs));
+}
+
+async function valuesInStack(StackName: string, region: string | undefined): Promise<string[]> {
+  const sdk = await loadPeer(AWS_SDK, () => import('@aws-sdk/client-cloudformation'));
+  const client = new sdk.CloudFormationClient({ region });
+  try {
+    const { Stacks } = await client.send(new sdk.DescribeStacksCommand({ StackName }));
+    return Stacks?.[0]?.Outputs?.map(({ OutputValue = '' }) => OutputValue) ?? [];
+  } catch (error) {
+    if (!(error as Error).message.includes('does not exist')) throw error;
+    throw new UserError(
+      `there is no stack ${StackName} in ${await client.config.region()}\n` +
+        '  remedy: Deploy it, set aws.region and aws.stackName in the deployment file, or give --outputs FILE.',
+    );
+  }
+}
+
+/** The outputs of the deployment called `name`, or of the only one there is. */
+export async function findOutputs(
+  name: string,
+  section: AwsSection | undefined,
+  outputsFile?: string,
+): Promise<[RunOutput, ...RunOutput[]]> {
+  const stack = stackNames(name, section).compute;
+  const values = outputsFile === undefined ? await valuesInStack(stack, section?.region) : valuesInFile(outputsFile);
+  const outputs = values.flatMap((value) => parse(RunOutputSchema, value) ?? []);
+  const names = [...new Set(outputs.map(({ deployment }) => deployment))];
+  const [first, ...others] = outputs.filter(
+    ({ deployment }) => names.length === 1 || deployment.toLowerCase() === name.toLowerCase(),
+  );
+  if (first !== undefined) return [first, ...others];
+  const place = outputsFile ?? `the stack ${stack}`;
+  throw new UserError(
+    names.length === 0
+      ? `${place} has no output of an EmrDeployment\n  remedy: Deploy it, or wait until its deploy has finished.`
+      : `${place} holds the deployments ${names.join(', ')}, and none is called ${name}\n  remedy: Set 'name' in the deployment file to one of them.`,
+  );
+}

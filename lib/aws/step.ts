@@ -1,0 +1,125 @@
+import { CfnStep } from 'aws-cdk-lib/aws-emr';
+import { Aws, CfnOutput, CfnResource, Stack } from 'aws-cdk-lib/core';
+import { Construct } from 'constructs';
+import { requireValidProps } from '../plan/platform';
+import { planRules } from '../plan/rules';
+import type { StagedRun } from '../plan/staged-bundle';
+import { FindingsError } from '../workload/findings';
+import { checkWaiting } from './checks';
+import type { EmrCluster } from './cluster';
+import { clusterParts, type ClusterParts } from './cluster-parts';
+import { allow, applyTags, report } from './common';
+import { Handler } from './handler';
+import { StepPropsSchema } from './props-schemas';
+import type { RunOutput, StepDefinition } from './run-output';
+import { addSchedule, startAccess } from './schedule';
+import type { EmrRunSettings } from './settings';
+import { deployStep, launcherStep } from './step-definition';
+
+export interface EmrStepProps extends EmrRunSettings {
+  readonly cluster: EmrCluster;
+  /**
+   * One of the cluster's `runs`.
+   * @default - the first
+   */
+  readonly run?: string;
+}
+
+/** One of a cluster's runs, started on deploy, by its schedule, or with `multimno-cdk run`. */
+export class EmrStep extends Construct {
+  readonly runName: string;
+  /** What the step runs on the primary node. Further `key=value` arguments for the launcher may follow it. */
+  readonly command: readonly string[];
+  /** With `clusterPerRun`. Its input is `{}`, or `{"arguments": ["period=2023-01-08"]}`. */
+  readonly stateMachineArn?: string;
+  /** What starts the run on deploy, if it does start then. */
+  readonly onDeploy?: CfnResource;
+
+  constructor(scope: Construct, id: string, props: EmrStepProps) {
+    super(scope, id);
+    requireValidProps(StepPropsSchema, props, this.node.path);
+    const { storage } = props.cluster;
+    const parts = clusterParts.get(props.cluster) as ClusterParts;
+    const { label, bundle, host } = parts;
+    const run = this.find(bundle.runs, props.run);
+    report(this, checkWaiting(props, bundle.plan.options));
+    applyTags(this, bundle.plan.options.tags);
+
+    const step = launcherStep(label, run);
+    const start =
+      'clusterId' in host
+        ? { clusterId: host.clusterId, step }
+        : { stateMachineArn: host.addStateMachine(this, step, run.source.timeoutMinutes ?? 0) };
+    if (start.stateMachineArn !== undefined) parts.alerts?.watchStateMachine(this, start.stateMachineArn);
+    if (run.schedule !== undefined)
+      addSchedule(this, { ...run.schedule, groupName: parts.scheduleGroup, label, start });
+    if (run.onDeploy) {
+      const first = deployStep(label, bundle, run, { home: storage.home, urlOf: parts.blueprint.published.urlOf });
+      this.onDeploy =
+        props.waitForRun === true && start.clusterId !== undefined
+          ? this.runAndWait(start.clusterId, first)
+          : this.startAndReturn(start, first, parts);
+      parts.blueprint.precede(this.onDeploy);
+    }
+
+    const output: RunOutput = {
+      multimnoCdk: 1,
+      deployment: parts.name,
+      run: run.name,
+      region: Aws.REGION,
+      bucket: storage.bucket.bucketName,
+      prefix: storage.prefix,
+      start,
+    };
+    new CfnOutput(this, 'Launch', {
+      description: `How multimno-cdk starts the run ${run.name}`,
+      value: Stack.of(this).toJsonString(output),
+    });
+    this.runName = run.name;
+    this.command = step.HadoopJarStep.Args;
+    this.stateMachineArn = start.stateMachineArn;
+  }
+
+  private find(runs: readonly StagedRun[], wanted: string | undefined): StagedRun {
+    const run = runs.find(({ name }) => wanted === undefined || name === wanted);
+    if (run !== undefined) return run;
+    const remedy = `Name one of the cluster's runs: ${runs.map(({ name }) => name).join(', ')}.`;
+    const place = { file: this.node.path, key: 'run', value: wanted };
+    throw new FindingsError([
+      planRules.finding('run-name', { ...place, message: `there is no run '${wanted}'`, remedy }),
+    ]);
+  }
+
+  private runAndWait(jobFlowId: string, { Name, ActionOnFailure, HadoopJarStep }: StepDefinition): CfnResource {
+    return new CfnStep(this, 'Step', {
+      jobFlowId,
+      name: Name,
+      actionOnFailure: ActionOnFailure,
+      hadoopJarStep: { jar: HadoopJarStep.Jar, args: HadoopJarStep.Args },
+    });
+  }
+
+  /** AWS::EMR::Step would hold the deploy for as long as the pipeline runs, and roll it back if that fails. */
+  private startAndReturn(start: RunOutput['start'], step: StepDefinition, parts: ClusterParts): CfnResource {
+    const [statements, wildcards] = startAccess(start, parts.label);
+    const starter = new Handler(this, 'Starter', {
+      file: 'start-run',
+      description: 'Starts a run on deploy, and does not wait for it',
+      statements: [...statements, allow(['cloudformation:DescribeStacks'], [Aws.STACK_ID])],
+      wildcards,
+    });
+    const { releaseLabel } = parts.blueprint.request;
+    const target =
+      'clusterId' in start
+        ? { JobFlowId: start.clusterId }
+        : { StateMachineArn: start.stateMachineArn, Cluster: `${releaseLabel} ${parts.bundle.runtime.installer.name}` };
+    // Any change to these properties starts the run again, so they hold all that should and nothing else.
+    const resource = new CfnResource(this, 'OnDeploy', {
+      type: 'AWS::CloudFormation::CustomResource',
+      properties: { ServiceToken: starter.functionArn, ...target, ...step },
+    });
+    // The rules that watch the run must be there before it starts.
+    resource.node.addDependency(...this.node.children.filter((child) => child !== resource));
+    return resource;
+  }
+}
