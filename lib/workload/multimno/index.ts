@@ -1,0 +1,97 @@
+import * as path from 'node:path';
+import type { Finding } from '../findings';
+import { checkInputData } from '../input-data';
+import { checkPath, userPath } from '../text-file';
+import { validate } from '../validate';
+import type { RunOverrides, Workload } from '../workload';
+import { ConfigTree } from './config-tree';
+import { readPipeline } from './pipeline-file';
+import { MultimnoPropsSchema, type MultimnoProps } from './props';
+import { buildRun, rewriteRun, type RewrittenRun } from './run';
+import { buildRuntime } from './runtime';
+import { listSettings } from './settings';
+import { readSource } from './source';
+import { localJars } from './spark-conf';
+
+export type { MultimnoProps, MultimnoSettings } from './props';
+
+const NAME = 'multimno';
+const ACCEPTS = { spark: ['3.5'], scala: ['2.12'], minimumNode: { cores: 4, memoryGiB: 16 } };
+/** configparser reads in the locale's encoding, and nodes always get UTF-8. */
+const ENVIRONMENT = { PYTHONUTF8: '1' };
+
+function unbuilt(findings: readonly Finding[]): Workload {
+  const workload: Workload = {
+    name: NAME,
+    accepts: ACCEPTS,
+    runtime: { jars: [] },
+    steps: [],
+    sparkConf: {},
+    findings,
+    forRun: () => workload,
+  };
+  return workload;
+}
+
+/** One fault in the general file is found once for each component. */
+function distinct(findings: readonly Finding[]): Finding[] {
+  return [...new Map(findings.map((found) => [JSON.stringify(found), found])).values()];
+}
+
+/**
+ * A Multimno pipeline, with a copy of its configuration rewritten for a cluster. The user's files are only read.
+ * It never throws on bad input: faults are in `findings`, and the constructs report them.
+ */
+export function multimno(props: MultimnoProps): Workload {
+  const misshapen = validate(MultimnoPropsSchema, props, 'workload');
+  if (misshapen.some(({ id }) => id !== 'unknown-key')) return unbuilt(misshapen);
+
+  const baseDir = path.resolve(props.baseDir ?? '.');
+  const sourcePath = userPath(baseDir, props.source);
+  const source = readSource(sourcePath);
+  const defaultRoot = source.application?.kind === 'project' ? sourcePath : baseDir;
+  const tree = new ConfigTree(props.configRoot === undefined ? defaultRoot : userPath(baseDir, props.configRoot));
+  const inputData = props.inputData === undefined ? undefined : userPath(baseDir, props.inputData);
+  const common = [...misshapen, ...source.findings, ...(inputData === undefined ? [] : checkInputData(inputData))];
+  const noRoot = checkPath(tree.root, 'folder', { key: 'workload.configRoot' });
+  if (noRoot.length > 0) return unbuilt([...common, ...noRoot]);
+
+  const ownPipeline = readPipeline(tree, props.pipeline, 'workload.pipeline');
+  function rewrite({ pipeline, settings, studyPeriod = props.studyPeriod }: RunOverrides): RewrittenRun {
+    return rewriteRun({
+      source,
+      tree,
+      pipeline: pipeline === undefined ? ownPipeline : readPipeline(tree, pipeline, 'runs.*.pipeline'),
+      settings: [
+        ...listSettings(props.settings, 'workload.settings', pipeline !== undefined),
+        ...listSettings(settings, 'runs.*.settings'),
+      ],
+      inputs: Object.keys(props.inputs ?? {}),
+      mustHoldInputs: pipeline === undefined,
+      studyPeriod,
+    });
+  }
+
+  const own = rewrite({});
+  const { runtime, findings: runtimeFindings } = buildRuntime(
+    props,
+    baseDir,
+    source,
+    localJars(own.spark.forRun, tree.root),
+  );
+  function build(run: RewrittenRun): Workload {
+    const parts = buildRun(run, runtime);
+    return {
+      name: NAME,
+      accepts: { ...ACCEPTS, python: source.requiresPython },
+      runtime,
+      inputData,
+      inputs: props.inputs,
+      environment: ENVIRONMENT,
+      ...parts,
+      findings: distinct([...common, ...runtimeFindings, ...parts.findings]),
+      forRun: (overrides) => build(rewrite(overrides)),
+    };
+  }
+  return build(own);
+}

@@ -1,0 +1,145 @@
+import type { Finding } from '../findings';
+import { parseStudyPeriod, type StudyPeriod } from '../study-period';
+import type { Workload } from '../workload';
+import { CATALOGUE } from './catalogue';
+import { describeComponent, NO_MARGIN, type Component } from './component';
+import type { ConfigTree } from './config-tree';
+import { Configuration } from './configuration';
+import type { IniFile, IniFiles } from './ini-file';
+import { rewriteLocations } from './locations';
+import { checkPeriods } from './period-checks';
+import { loadContents, mendTextSwitch, type LoadedEntry } from './pipeline-contents';
+import type { Pipeline } from './pipeline-file';
+import { checkResults, checkSchedule } from './result-checks';
+import { finding } from './rules';
+import { runbookFiles } from './runbook-files';
+import { applySettings, type Setting } from './settings';
+import type { Source } from './source';
+import { buildSparkConf } from './spark-conf';
+import { extractSparkSettings, type SparkSettings } from './spark-settings';
+import { stepKeys } from './step-keys';
+import { buildStep, STEP_GENERAL_FILE } from './steps';
+import { readSubmitArguments } from './submit-arguments';
+import { checkValues } from './value-checks';
+import { widen } from './widening';
+
+export interface RunInput {
+  readonly source: Source;
+  readonly tree: ConfigTree;
+  readonly pipeline: Pipeline;
+  readonly settings: readonly Setting[];
+  readonly inputs: readonly string[];
+  /** False for a run's own pipeline, which need not read every input. */
+  readonly mustHoldInputs: boolean;
+  readonly studyPeriod?: StudyPeriod;
+}
+
+/** The run's files, rewritten for a cluster in all but their dates. */
+export interface RewrittenRun extends RunInput {
+  readonly files?: IniFiles;
+  readonly entries: readonly LoadedEntry[];
+  readonly submitArguments: readonly string[];
+  readonly spark: SparkSettings;
+  readonly findings: readonly Finding[];
+}
+
+export function rewriteRun(input: RunInput): RewrittenRun {
+  const { source, pipeline } = input;
+  const { files, entries, complete, findings: unreadable } = loadContents(pipeline, input.tree, source.components);
+  const submit = readSubmitArguments(pipeline.submitArguments);
+  const findings = [...unreadable, ...submit.findings];
+  if (files !== undefined) {
+    findings.push(...applySettings(input.settings, files, complete));
+    findings.push(...rewriteLocations(files, input.inputs, input.mustHoldInputs && complete));
+    mendTextSwitch(files.general, entries, source.components);
+  }
+  const spark = extractSparkSettings(files, submit.settings);
+  return { ...input, files, entries, submitArguments: submit.kept, spark, findings: [...findings, ...spark.findings] };
+}
+
+function describeComponents(
+  { entries, studyPeriod }: RewrittenRun,
+  shared: Configuration,
+  findings: Finding[],
+): Component[] {
+  const configs = new Map<IniFile, Configuration>();
+  return entries.map(({ id, file }) => {
+    const config = configs.get(file) ?? shared.with(file);
+    configs.set(file, config);
+    return describeComponent({ id: id.text, place: id.place, file, config }, studyPeriod !== undefined, findings);
+  });
+}
+
+function checkInternet({ entries }: Pipeline): Finding[] {
+  return entries
+    .filter(({ id }) => CATALOGUE.get(id.text)?.needsInternet === true)
+    .map(({ id }) =>
+      finding('component-needs-internet', { ...id.place, value: id.text, message: `${id.text} downloads its data` }),
+    );
+}
+
+type RunParts = Pick<
+  Workload,
+  | 'steps'
+  | 'sparkConf'
+  | 'sparkConfOrigins'
+  | 'files'
+  | 'studyPeriod'
+  | 'timeZone'
+  | 'findings'
+  | 'findingsIf'
+  | 'changes'
+>;
+
+/** All of a workload that differs from one run to another. */
+export function buildRun(run: RewrittenRun, runtime: Workload['runtime']): RunParts {
+  const { files, pipeline, tree, studyPeriod, submitArguments, spark } = run;
+  const { findings: sparkFindings, ...conf } = buildSparkConf(spark.forRun, runtime, run.source.sedonaVersion);
+  const findings = [...run.findings, ...sparkFindings];
+  const airGapped = checkInternet(pipeline);
+  if (files === undefined || pipeline.file === undefined) {
+    return { steps: [], ...conf, studyPeriod, findings, findingsIf: { airGapped } };
+  }
+
+  // The plan reports a study period that cannot be read.
+  const parsed = studyPeriod === undefined ? undefined : parseStudyPeriod(studyPeriod);
+  const period = parsed?.kind === 'invalid' ? undefined : parsed;
+  const shared = Configuration.of(files.general);
+  const components = describeComponents(run, shared, findings);
+  const widenings = widen(components);
+  const keys = stepKeys(components);
+  const { timeZone, findings: valueFindings } = checkValues(shared, components);
+  const steps = components.map((component, index) =>
+    buildStep(component, {
+      position: index + 1,
+      key: keys.get(component) ?? component.id,
+      widening: widenings.get(component) ?? NO_MARGIN,
+      submitArguments,
+    }),
+  );
+  const runbook = runbookFiles({
+    tree,
+    pipelineFile: pipeline.file,
+    files,
+    components,
+    widenings,
+    period,
+    submitArguments,
+    ...conf,
+  });
+  return {
+    steps,
+    ...conf,
+    files: { ...runbook, [STEP_GENERAL_FILE]: files.general.print() },
+    studyPeriod,
+    timeZone,
+    findings: [
+      ...findings,
+      ...valueFindings,
+      ...checkResults(components, keys, studyPeriod !== undefined),
+      ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings)),
+    ],
+    findingsIf: { airGapped, scheduled: checkSchedule(components, period) },
+    changes: [...spark.changes, ...files.all.flatMap((file) => file.changes)],
+  };
+}
