@@ -89,7 +89,7 @@ fetch_installer() {
 read_arguments "$@"
 require_python
 own_folders
-scratch=$(mktemp -d "$root/opt/multimno/.installer.XXXXXX" 2>&1) || fail "$scratch"
+scratch=$(mktemp -d "$root/opt/multimno/.installer.$$.XXXXXX" 2>&1) || fail "$scratch"
 trap 'rm -rf "$scratch"' EXIT
 fetch_installer "$scratch/$runtime"
 # Isolated, so that neither the node's own packages nor PYTHON* variables can change what runs.

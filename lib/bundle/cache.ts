@@ -32,6 +32,14 @@ export function writeSealed(file: string, write: (partial: string) => void): voi
   });
 }
 
+export function linkOrCopy(source: string, destination: string): void {
+  try {
+    fs.linkSync(source, destination);
+  } catch {
+    fs.copyFileSync(source, destination, fs.constants.COPYFILE_FICLONE);
+  }
+}
+
 /** Downloads and built artifacts, by content. It can be deleted at any time, and shared by parallel synths. */
 export class Cache {
   readonly folder: string;

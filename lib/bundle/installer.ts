@@ -3,9 +3,10 @@ import * as path from 'node:path';
 import { listFolder, soundFiles } from '../workload/folder-files';
 import { PACKAGE_ROOT } from '../workload/package-root';
 import { zipOf } from './archives';
-import { artifactOfBytes } from './artifacts';
+import { artifactOfBytes, cachedArtifact, writeUnchanged } from './artifacts';
 import type { Artifact, NodeTarget } from './bundle';
 import type { Cache } from './cache';
+import { hashStream, stateOfFiles, type Stream } from './digest';
 
 export const SCRIPTS = path.join(PACKAGE_ROOT, 'bootstrap-scripts');
 
@@ -17,7 +18,8 @@ export interface InstallList {
     readonly download: readonly string[];
     readonly links: Readonly<Record<string, string>>;
   };
-  readonly jarPacks: readonly string[];
+  /** The jars in each artifact, in the order in which they lie there. */
+  readonly jars: Readonly<Record<string, readonly { file: string; sha256: string; size: number }[]>>;
 }
 
 /** With LF, even if a checkout on Windows has changed the line ends. */
@@ -33,11 +35,13 @@ export function stageInstaller(list: InstallList, cache: Cache): Artifact {
   const modules = soundFiles(listFolder(path.join(SCRIPTS, 'multimno_node'), (name) => /(^|\/)\./.test(name)))
     .map(({ name }) => `multimno_node/${name}`)
     .filter((name) => name.endsWith('.py'));
-  const scripts = ['launch.sh', ...modules].map((name) => [name, script(name)] as const);
-  return artifactOfBytes(
-    cache,
-    'installer',
-    '.zip',
-    zipOf([...scripts, ['install.json', Buffer.from(JSON.stringify(list))]]),
-  );
+  const files = new Map(['launch.sh', ...modules].map((name) => [name, script(name)]));
+  files.set('install.json', Buffer.from(JSON.stringify({ ...list, modules })));
+
+  // Compressed, to fit a Kubernetes ConfigMap. That takes too long to do at every synth, so the hash is remembered.
+  let zip: Uint8Array | undefined;
+  const stream: Stream = (take) => take((zip ??= zipOf(files, 'deflated')));
+  const content = hashStream((take) => files.forEach((bytes, name) => take(Buffer.concat([Buffer.from(name), bytes]))));
+  const hash = cache.remembered(content, stateOfFiles([require.resolve('fflate')]), () => hashStream(stream));
+  return cachedArtifact(cache, 'installer', `${hash}.zip`, (file) => writeUnchanged(stream, hash, SCRIPTS, file));
 }

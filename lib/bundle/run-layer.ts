@@ -10,7 +10,8 @@ import type { Artifact, BundleOptions, ManifestStep, RunLayer, RunManifest, RunS
 import { Cache } from './cache';
 import { fileStream, hashFile, hashStream, sha256, stateOfFiles } from './digest';
 
-function zipEntries(name: string, source: string): [string, Uint8Array][] {
+function zipEntries(name: string, source: string | { readonly text: string }): [string, Uint8Array][] {
+  if (typeof source !== 'string') return [[name, Buffer.from(source.text)]];
   if (!fs.statSync(source).isDirectory()) return [[name, fs.readFileSync(source)]];
   return soundFiles(listFolder(source)).map((file) => [path.posix.join(name, file.name), fs.readFileSync(file.path)]);
 }

@@ -1,0 +1,15 @@
+"""pip, judging environment markers for the node: `--platform` alone leaves them judged for this computer.
+
+pip_for_node.py <JSON of marker values> <pip's arguments>
+"""
+
+import json
+import runpy
+import sys
+
+from pip._vendor.packaging import markers
+
+if __name__ == "__main__":
+    node = json.loads(sys.argv.pop(1))
+    vars(markers)["default_environment"] = node.copy
+    runpy.run_module("pip", run_name="__main__", alter_sys=True)

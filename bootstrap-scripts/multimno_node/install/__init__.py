@@ -1,0 +1,1 @@
+"""What bootstrap.sh hands over to: installs the runtime layer on a node."""

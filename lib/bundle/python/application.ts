@@ -1,0 +1,101 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { openApplication } from '../../workload/python-application';
+import type { PythonRuntime } from '../../workload/workload';
+import { writeUnchanged } from '../artifacts';
+import { isSealed } from '../cache';
+import { fileStream, hashFile, hashStream, sha256 } from '../digest';
+import { failure } from '../programs';
+import type { Staging } from '../staging';
+import type { Clients } from './clients';
+import { requirePython } from './interpreters';
+import { wheelForNode } from './local-wheels';
+import { normalizeName } from './wheel-names';
+
+export interface Application {
+  readonly name: string;
+  /** Changes with its code, and is known without building it. */
+  readonly hash: string;
+  /** The requirements; or, where only a build can tell them, a hash of the files that decide them. */
+  readonly dependencies: readonly string[] | { readonly buildFiles: string };
+  /** The path of its wheel, which is built if need be. */
+  wheel(): string;
+}
+
+type Source = readonly [name: string, sha256: string];
+
+/** Builds from a copy, since build back-ends write into the folder that they are given. */
+function buildWheel(
+  folder: string,
+  sources: readonly Source[],
+  run: (copy: string, out: string) => void,
+  scratch: string,
+): string {
+  const [copy, out] = [path.join(scratch, 'project'), path.join(scratch, 'wheel')];
+  for (const [name, hash] of sources) {
+    fs.mkdirSync(path.dirname(path.join(copy, name)), { recursive: true });
+    writeUnchanged(fileStream(path.join(folder, name)), hash, path.join(folder, name), path.join(copy, name));
+  }
+  run(copy, out);
+  return path.join(out, fs.readdirSync(out).find((file) => file.endsWith('.whl')) ?? '');
+}
+
+export function stageApplication(
+  runtime: PythonRuntime,
+  clients: () => Clients,
+  staging: Staging,
+): Application | undefined {
+  if (runtime.application === undefined) return undefined;
+  const { cache, target } = staging;
+  const { kind, path: source } = runtime.application;
+  const opened = openApplication(runtime.application);
+  const name = normalizeName(opened.name);
+  if (kind === 'wheel') {
+    wheelForNode(source, target);
+    const hash = hashFile(source, cache);
+    const wheel = (): string => {
+      if (hashStream(fileStream(source)) === hash) return source;
+      throw failure(`${source} changed while it was being staged`, 'Run the command again.');
+    };
+    return { name, hash, dependencies: opened.dependencies ?? [], wheel };
+  }
+
+  const sources = opened.files().map((file): Source => [file, hashFile(path.join(source, file), cache)]);
+  const hash = sha256(JSON.stringify(sources));
+
+  function runBuild(copy: string, out: string): void {
+    const links = (runtime.wheelFolders ?? []).map((folder) => `--find-links=${pathToFileURL(folder).href}`);
+    // The dates in a wheel would otherwise differ from one build to the next.
+    const options = { env: { SOURCE_DATE_EPOCH: '1577836800' } };
+    const python = requirePython(target.python).executable;
+    const { ok, stderr } = clients().usesUv
+      ? clients().uv(['build', '--wheel', '--quiet', '--python', python, '--out-dir', out, ...links, copy], options)
+      : clients().pip(
+          ['wheel', '--no-deps', '--ignore-requires-python', '--quiet', '--wheel-dir', out, ...links, copy],
+          options,
+        );
+    if (!ok) throw failure(`cannot build ${source}`, 'Mend the project, or build its wheel and name that.', stderr);
+  }
+
+  function wheel(): string {
+    const folder = cache.path('projects', hash);
+    const known = (fs.existsSync(folder) ? fs.readdirSync(folder) : [])
+      .map((file) => path.join(folder, file))
+      .find((file) => file.endsWith('.whl') && isSealed(file));
+    const built =
+      known ??
+      cache.inScratch((scratch) => {
+        const file = buildWheel(source, sources, runBuild, scratch);
+        return cache.file(`projects/${hash}/${path.basename(file)}`, (partial) => fs.renameSync(file, partial));
+      });
+    return wheelForNode(built, target).path;
+  }
+
+  const decidesDependencies = ([file]: Source): boolean =>
+    !file.includes('/') || /requirements.*\.(txt|in)$/.test(file);
+  const dependencies = opened.dependencies ?? {
+    buildFiles: sha256(JSON.stringify(sources.filter(decidesDependencies))),
+  };
+  return { name, hash, dependencies, wheel };
+}
