@@ -12,6 +12,8 @@ const StepRecord = z.object({
   startedAt: z.string().optional(),
   endedAt: z.string().optional(),
   exitCode: z.number().optional(),
+  /** What the launcher kept, replaced or ran again, and why. */
+  notes: z.array(z.string()).optional(),
 });
 
 /** `runs/<id>/record.json`, which the launcher rewrites as the run goes. Times are ISO 8601, in UTC. */
@@ -26,6 +28,9 @@ export const RunRecordSchema = z.looseObject({
   /** Why it ended as it did, and what to do. */
   message: z.string().optional(),
   period: Days.optional(),
+  /** Where a rolling run caught up: the period of each launch that it stands for. */
+  periodParts: z.array(Days).optional(),
+  forced: z.boolean().optional(),
   resumedFrom: z.string().optional(),
   startedAt: z.string(),
   endedAt: z.string().optional(),

@@ -15,6 +15,7 @@ class FolderStore(Store):
     """A folder that behaves like a bucket: objects appear whole, and no empty folder stays behind."""
 
     pauses = (0.05, 0.2)
+    calm_seconds = 0.5
 
     def _download(self, key: str, path: Path) -> None:
         try:

@@ -25,6 +25,8 @@ WRONG_KEYS = ("InvalidAccessKeyId", "SignatureDoesNotMatch")
 class S3HttpStore(BucketStore):
     """`s3a://`: any server that speaks S3, for images that hold no client. Buckets are named in the path."""
 
+    calm_seconds = 3
+
     def __init__(self, url: str, endpoint: str | None, region: str | None) -> None:
         super().__init__(url)
         self._region = region or "us-east-1"

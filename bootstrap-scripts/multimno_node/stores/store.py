@@ -35,6 +35,8 @@ class Store(ABC):
     """A folder of objects. Keys are relative to it and use `/`. Every call is retried."""
 
     pauses: Sequence[float] = (1, 2, 4, 8)
+    # The time between two calls of something that polls, by what a call costs.
+    calm_seconds: float = 10
 
     def __init__(self, url: str) -> None:
         self.url = url.rstrip("/")
@@ -69,7 +71,7 @@ class Store(ABC):
     def upload_all(self, objects: Mapping[str, Path | bytes]) -> None:
         """Writes them in no fixed order, with as few calls as the client allows."""
         if objects:
-            place = self.url_of(os.path.commonprefix(list(objects)))
+            place = self.url_of(os.path.commonpath(list(objects)))
             self._retry(f"write {place}", lambda: self._upload(objects))
 
     def list(self, folder: str) -> dict[str, int]:
@@ -82,7 +84,7 @@ class Store(ABC):
         """An object that is already gone is no error."""
         doomed = [keys] if isinstance(keys, str) else sorted(keys)
         if doomed:
-            self._retry(f"delete {self.url_of(os.path.commonprefix(doomed))}", lambda: self._delete(doomed))
+            self._retry(f"delete {self.url_of(os.path.commonpath(doomed))}", lambda: self._delete(doomed))
 
     def _retry(self, action: str, attempt: Callable[[], Result]) -> Result:
         pauses = iter(self.pauses)

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Starts a run on a node that bootstrap.sh has prepared.
+#
+#   launch.sh layer=<manifest> [key=value ...]   a deployed run
+#   launch.sh <pipeline.json> [key=value ...]    a pipeline file on this node
+set -euo pipefail
+
+# This file lies in opt/workdir/code, below / or below a folder that stands for it.
+root="$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../../.." && pwd)"
+python="${root%/}/opt/multimno/python"
+if [[ ! -x "$python" ]]; then
+  echo "multimno: $python does not exist; run bootstrap.sh on this node first" >&2
+  exit 1
+fi
+
+# Isolated, so that neither the cluster's PYTHONPATH nor a file in the current folder changes the launcher.
+exec "$python" -I -S -X utf8 -c '
+import os, sys
+sys.path.insert(0, os.path.join(sys.argv[1], "opt/multimno/lib"))
+from multimno_node.launch.main import main
+sys.exit(main(sys.argv[1], sys.argv[2:]))
+' "$root" "$@"

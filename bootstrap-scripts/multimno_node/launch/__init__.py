@@ -1,0 +1,1 @@
+"""The launcher: runs the steps of a run layer, and keeps account of them in the home folder."""

@@ -1,0 +1,29 @@
+"""Sums up a step's configuration, so that a change of it can be noticed."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Mapping
+
+from .manifest import Manifest, Step
+from .templates import placeholders_in
+
+
+def without_dates(value: object) -> object:
+    if isinstance(value, dict):
+        return {name: without_dates(inner) for name, inner in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [part["format"] if isinstance(part, dict) and "date" in part else without_dates(part) for part in value]
+    return value
+
+
+def fingerprint(step: Step, manifest: Manifest, values: Mapping[str, str], runtime: str, is_dated: bool) -> str:
+    """Made from the templates as they are, so that it is the same on every node and in every launch."""
+    templates = [step.action, step.files, manifest.files, manifest.environment, manifest.spark_conf]
+    used = {placeholder.get("value", "") for placeholder in placeholders_in(templates)}
+    inputs = {name: value for name, value in values.items() if name in used and name.startswith("input.")}
+    # The dates of a step that has no account of days are settings like any other.
+    configuration = without_dates(templates) if is_dated else templates
+    everything = [configuration, inputs, manifest.attachments, manifest.input_data, runtime]
+    return hashlib.sha256(json.dumps(everything, sort_keys=True).encode()).hexdigest()[:16]

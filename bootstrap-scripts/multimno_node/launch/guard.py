@@ -1,0 +1,71 @@
+"""A second process that outlives a killed launcher just long enough to stop its steps and close its record."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import signal
+from typing import Any
+
+from ..site import Site
+from ..stores import open_store
+from .burial import close_record
+from .lock import claim_key
+from .presence import Presence
+from .processes import stop_processes
+from .yarn import kill_applications
+
+
+def clean_up(site: Site, presence: Presence, known: dict[str, Any]) -> None:
+    if known.get("in_step"):
+        stop_processes(presence.token, known.get("leader"), grace_seconds=0)
+        if site.master == "yarn":
+            kill_applications(presence.token)
+    if "run" in known:
+        home = open_store(site.home, site)
+        close_record(home, known["run"], presence)
+        home.delete(claim_key(presence.token))
+    presence.remove()
+
+
+def watch(site: Site, presence: Presence, pipe: int) -> None:
+    # What ends the launcher's process group, or its terminal, must not reach the guard.
+    os.setsid()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
+    # The launcher's caller waits for these to close.
+    for descriptor in (0, 1, 2):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    known: dict[str, Any] = {}
+    with open(pipe, "rb") as messages:
+        for message in messages:
+            known.update(json.loads(message))
+    if not known.get("dismissed"):
+        clean_up(site, presence, known)
+
+
+class Guard:
+    def __init__(self, site: Site, presence: Presence) -> None:
+        """Forks, so it comes before any thread."""
+        reader, self._writer = os.pipe()
+        guard_lives = presence.hold("guard")
+        self._pid = os.fork()
+        if self._pid == 0:
+            try:
+                os.close(self._writer)
+                watch(site, presence, reader)
+            finally:
+                os._exit(0)
+        os.close(reader)
+        os.close(guard_lives)
+        presence.hold("launcher")
+
+    def tell(self, **facts: object) -> None:
+        with contextlib.suppress(BrokenPipeError):
+            os.write(self._writer, f"{json.dumps(facts)}\n".encode())
+
+    def dismiss(self) -> None:
+        self.tell(dismissed=True)
+        os.close(self._writer)
+        os.waitpid(self._pid, 0)

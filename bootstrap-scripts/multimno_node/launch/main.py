@@ -1,0 +1,126 @@
+"""The launcher's entry point. Whatever happens, it ends with a record in the home folder and one last line."""
+
+from __future__ import annotations
+
+import time
+import traceback
+from typing import Sequence
+
+from ..errors import NodeError
+from ..site import Site, read_site
+from ..stores import Store, open_store
+from .arguments import NAME, Arguments, last_given, parse_arguments, with_request
+from .console import Console, own_line, show
+from .context import Launch
+from .guard import Guard
+from .interruption import Interruption
+from .layer import fetch_manifest
+from .layout import record_key
+from .lock import Claim, Lock
+from .manifest import Manifest
+from .manual import manual_manifest
+from .outcome import Ended, Outcome
+from .presence import Presence
+from .record import Record
+from .reporter import BUSY_FILE, Reporter
+from .run import Run
+from .study_period import Rolling
+
+# A monthly run that meets a nightly one would otherwise not come round again for a month.
+SCHEDULED_WAIT_MINUTES = 180
+UNKNOWN_NAME = "unknown"
+
+
+def name_run(launch: Launch, asked: str | None, name: str) -> None:
+    """An id that is taken gets a suffix: a platform that repeats a launch must not overwrite the first one's record."""
+    suffix = launch.presence.token[:4]
+    run_id = f"{time.strftime('%Y%m%dt%H%M%Sz', time.gmtime())}-{name}-{suffix}"
+    launch.record.update(id=run_id, name=name)
+    if asked is not None and NAME.fullmatch(asked):
+        is_taken = launch.home.read(record_key(asked)) is not None
+        launch.record.update(id=f"{asked[:120]}-{suffix}" if is_taken else asked)
+        if is_taken:
+            launch.console.say(f"there is a run {asked} already, so this one is {launch.run_id}")
+
+
+def hold_lock_and_run(launch: Launch, manifest: Manifest, arguments: Arguments, artifacts: Store) -> None:
+    def patience_minutes(rival: Claim) -> float:
+        if arguments.wait is not None:
+            return arguments.wait
+        is_scheduled = isinstance(manifest.period, Rolling) and arguments.period is None
+        return SCHEDULED_WAIT_MINUTES if is_scheduled and rival.name != manifest.name else 0
+
+    claim = Claim(launch.presence.token, launch.run_id, manifest.name, alive_until="", held=False)
+    lock = Lock(launch.home, claim, arguments.lock_seconds, launch.console.say)
+    try:
+        lock.acquire(patience_minutes, launch.interruption)
+        Run(launch, manifest, arguments, artifacts).perform(lock)
+    finally:
+        launch.reporter.publish_logs()
+        lock.release()
+
+
+def start(launch: Launch, words: Sequence[str]) -> None:
+    name = UNKNOWN_NAME
+    try:
+        words = with_request(words, launch.home)
+        arguments = parse_arguments(words)
+        artifacts = open_store(launch.site.artifacts, launch.site)
+        launch.record.update(layer=arguments.layer or arguments.pipeline)
+        if arguments.layer is None:
+            manifest = manual_manifest(str(arguments.pipeline), launch.site)
+        else:
+            manifest = fetch_manifest(artifacts, arguments.layer, launch.presence.folder)
+        name = manifest.name
+    finally:
+        name_run(launch, last_given(words, "id"), name)
+    launch.guard.tell(run=launch.run_id)
+    launch.interruption.timeout_minutes = manifest.timeout_minutes
+    launch.record.list_steps(manifest.steps)
+    launch.console.say(
+        f"run {launch.run_id} started, with its record in {launch.home.url_of(record_key(launch.run_id))}"
+    )
+    launch.reporter.start(arguments.lock_seconds, manifest.overdue_minutes)
+    hold_lock_and_run(launch, manifest, arguments, artifacts)
+
+
+def outcome_of(launch: Launch, words: Sequence[str]) -> Outcome:
+    try:
+        start(launch, words)
+    except Ended as ended:
+        return ended.outcome
+    except (NodeError, OSError) as error:
+        return Outcome("failed", 1, str(error))
+    except Exception as error:
+        launch.console.say(traceback.format_exc())
+        return Outcome("failed", 1, f"the launcher has a fault ({error!r}); please report it with the lines above")
+    return Outcome("succeeded", 0)
+
+
+def open_launch(site: Site) -> Launch:
+    home = open_store(site.home, site)
+    presence = Presence.create()
+    interruption = Interruption()
+    guard = Guard(site, presence)
+    console = Console(presence.spool)
+    record = Record.begin()
+    reporter = Reporter(home, record, console, site.path(BUSY_FILE))
+    return Launch(site, home, presence, guard, interruption, console, record, reporter)
+
+
+def main(root: str, words: Sequence[str]) -> int:
+    try:
+        launch = open_launch(read_site(root))
+    except (NodeError, OSError) as error:
+        show(own_line(f"{error}\n{Outcome('failed', 1).last_line(last_given(words, 'id') or UNKNOWN_NAME)}"))
+        return 1
+    outcome = outcome_of(launch, words)
+    for result in launch.record.get("results") or []:
+        if result["empty"]:
+            launch.console.say(f"the result {result['name']} has no rows ({result['location']})")
+    if outcome.message is not None:
+        launch.console.say(outcome.message)
+    launch.reporter.finish(outcome)
+    launch.guard.dismiss()
+    launch.presence.remove()
+    return outcome.exit_code

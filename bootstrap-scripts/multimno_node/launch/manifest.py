@@ -1,0 +1,76 @@
+"""A run as lib/bundle/bundle.ts describes it. The fields mean what they mean there."""
+
+from __future__ import annotations
+
+from typing import Any, Mapping, NamedTuple, Sequence
+
+from .days import Days, optional_days
+from .study_period import Rolling, period_from_json
+from .templates import Template
+
+
+class StepPeriod(NamedTuple):
+    unit: str
+    one_at_a_time: bool = False
+    days_before: int = 0
+    days_after: int = 0
+    reads_ahead: int = 0
+    own: Days | None = None
+
+
+class Step(NamedTuple):
+    name: str
+    key: str
+    action: Mapping[str, Any]
+    writes: str = "unaccounted"
+    files: Mapping[str, Template] = {}
+    period: StepPeriod | None = None
+    outputs: Sequence[Template] = ()
+    results: Mapping[str, Template] = {}
+    # Set only for a pipeline file that an operator starts from a folder of their own.
+    cwd: str | None = None
+
+    def wanted(self, study: Days | None) -> Days | None:
+        """The days that it must have done for `study` to have results."""
+        if self.period is None:
+            return None
+        return self.period.own if study is None else study.widened(self.period.days_before, self.period.days_after)
+
+
+class Manifest(NamedTuple):
+    name: str
+    steps: Sequence[Step]
+    period: Days | Rolling | None = None
+    time_zone: str = "UTC"
+    values: Mapping[str, str] = {}
+    spark_conf: Mapping[str, Template] = {}
+    environment: Mapping[str, Template] = {}
+    secrets: Mapping[str, Mapping[str, Any]] = {}
+    open_files: int | None = None
+    timeout_minutes: float | None = None
+    overdue_minutes: float | None = None
+    files: Mapping[str, Template] = {}
+    attachments: Mapping[str, str] = {}
+    input_data: str | None = None
+
+
+def known_fields(fields: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Renames `daysBefore` to `days_before`, and leaves out what a later release may have added."""
+    renamed = {"".join(f"_{c.lower()}" if c.isupper() else c for c in name): value for name, value in fields.items()}
+    return {name: renamed[name] for name in names if renamed.get(name) is not None}
+
+
+def parse_step(step: Mapping[str, Any]) -> Step:
+    fields = known_fields(step, Step._fields)
+    if "period" in fields:
+        period = known_fields(fields["period"], StepPeriod._fields)
+        fields["period"] = StepPeriod(**{**period, "own": optional_days(period.get("own"))})
+    return Step(**fields)
+
+
+def parse_manifest(manifest: Mapping[str, Any]) -> Manifest:
+    fields = known_fields(manifest, Manifest._fields)
+    fields["steps"] = [parse_step(step) for step in fields["steps"]]
+    if "period" in fields:
+        fields["period"] = period_from_json(fields["period"])
+    return Manifest(**fields)

@@ -1,0 +1,144 @@
+"""Prepares the node for a run's steps, and turns each invocation into a command."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import Any, Mapping, NamedTuple, Sequence
+from urllib.parse import quote
+
+from ..site import Site
+from ..stores import Store
+from . import spark_submit
+from .console import Console
+from .environment import base_environment, raise_open_files_limit
+from .layer import fetch, inside, write_files
+from .manifest import Manifest, Step
+from .presence import Presence
+from .processes import MARKER
+from .secrets import read_secret
+from .templates import Renderer, placeholders_in
+from .yarn import application_tag
+
+SHIM = '#!/bin/sh\nexec "$MULTIMNO_SHIM_PYTHON" -I -S -X utf8 "$MULTIMNO_SHIM" "$@"\n'
+# YARN puts a driver's files into a container folder whose name nobody knows beforehand. This is its absolute path.
+CONTAINER_FOLDER = "/proc/self/cwd"
+
+
+class Command(NamedTuple):
+    words: Sequence[str]
+    environment: Mapping[str, str]
+    cwd: str
+
+
+class Workspace:
+    def __init__(self, site: Site, manifest: Manifest, spark_conf: Mapping[str, str], presence: Presence) -> None:
+        self._site = site
+        self._manifest = manifest
+        self._spark_conf = spark_conf
+        self._presence = presence
+        self._secrets: dict[str, str] = {}
+        # In the working directory, because a hardened image runs nothing from its temporary folder.
+        self.own_folder = site.workdir / ".launcher"
+
+    def prepare(self, artifacts: Store, renderer: Renderer, console: Console) -> None:
+        manifest = self._manifest
+        self._secrets = {name: read_secret(name, it, self._site.region) for name, it in manifest.secrets.items()}
+        console.hide(self._secrets.values())
+        write_files(self._site.workdir, renderer.render_all(manifest.files))
+        for name, artifact in manifest.attachments.items():
+            fetch(artifacts, artifact, inside(self._site.workdir, name))
+        write_files(self.own_folder, {"bin/spark-submit": SHIM})
+        (self.own_folder / "bin/spark-submit").chmod(0o755)
+        if manifest.open_files is not None:
+            limit = raise_open_files_limit(manifest.open_files)
+            if limit < manifest.open_files:
+                console.say(f"the steps want {manifest.open_files} open files, but this node allows only {limit}")
+
+    def why_not_in_cluster(self, step: Step) -> str | None:
+        """Why a step that asks for cluster mode gets its driver on this node."""
+        if step.action.get("submit", {}).get("deployMode") != "cluster":
+            return None
+        if self._site.master != "yarn":
+            return "cluster mode needs YARN"
+        return "YARN would show its secrets as Spark settings" if self._manifest.secrets else None
+
+    def write_step_files(self, step: Step, renderer: Renderer) -> None:
+        write_files(self._site.workdir, renderer.render_all(step.files))
+
+    def command(self, step: Step, renderer: Renderer) -> Command:
+        self.write_step_files(step, renderer)
+        submit = step.action.get("submit")
+        in_cluster = submit is not None and submit["deployMode"] == "cluster" and not self.why_not_in_cluster(step)
+        for_driver = renderer.in_folder(CONTAINER_FOLDER) if in_cluster else renderer
+        conf = {"spark.master": self._site.master} if submit is not None else {}
+        for setting, template in self._manifest.spark_conf.items():
+            # These name files for spark-submit itself to send.
+            conf[setting] = (renderer if setting in spark_submit.LISTS.values() else for_driver).render(template)
+        if in_cluster:
+            variables = for_driver.render_all(self._manifest.environment)
+            conf.update({f"spark.yarn.appMasterEnv.{name}": value for name, value in variables.items()})
+        if submit is None:
+            words = [renderer.render(word) for word in step.action["command"]]
+        else:
+            shipped = self._ship_files(step, for_driver) if in_cluster else []
+            words = [
+                *["spark-submit", "--deploy-mode", "cluster" if in_cluster else "client", *shipped],
+                *self._application(submit, renderer),
+                *(for_driver.render(word) for word in submit["args"]),
+            ]
+        return Command(words, self._environment(renderer, conf), step.cwd or str(self._site.workdir))
+
+    def _application(self, submit: Mapping[str, Any], renderer: Renderer) -> list[str]:
+        words = ["--class", submit["mainClass"]] if submit.get("mainClass") else []
+        if submit.get("pyFiles"):
+            words += ["--py-files", ",".join(as_uri(renderer.render(it)) for it in submit["pyFiles"])]
+        entry = submit["entryPoint"]
+        return [*words, str(self._site.jars / entry["jar"]) if isinstance(entry, dict) else renderer.render(entry)]
+
+    def _ship_files(self, step: Step, for_driver: Renderer) -> list[str]:
+        """Options that rebuild the run's files in a YARN container: files as they are, folders as archives."""
+        staging = self.own_folder / "shipped"
+        shutil.rmtree(staging, ignore_errors=True)
+        files = staging / "files"
+        files.mkdir(parents=True)
+        write_files(files, for_driver.render_all({**self._manifest.files, **step.files}))
+        submit = step.action["submit"]
+        # Spark sends these by itself, and refuses a name that it is given twice.
+        sent = [submit["entryPoint"], submit.get("pyFiles", [])]
+        sent += [self._manifest.spark_conf.get(setting, "") for setting in spark_submit.LISTS.values()]
+        for name in self._manifest.attachments.keys() - {it.get("file") for it in placeholders_in(sent)}:
+            (files / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(self._site.workdir / name, files / name)
+        words = []
+        for index, entry in enumerate(sorted(files.iterdir())):
+            if entry.is_dir():
+                archive = shutil.make_archive(str(staging / f"folder-{index}"), "zip", entry)
+                words += ["--archives", f"{as_uri(archive)}#{quote(entry.name)}"]
+            else:
+                words += ["--files", entry.as_uri()]
+        return words
+
+    def _environment(self, renderer: Renderer, conf: Mapping[str, str]) -> dict[str, str]:
+        shim = str(self.own_folder / "bin")
+        settings = self._presence.folder / "spark-settings.json"
+        jars = [f"local:{quote(str(jar))}" for jar in sorted(self._site.jars.glob("*.jar"))]
+        tag = application_tag(self._presence.token)
+        settings.write_text(json.dumps({"conf": {**conf, **self._spark_conf}, "jars": jars, "tag": tag, "shim": shim}))
+        variables = {**base_environment(self._site), **renderer.render_all(self._manifest.environment), **self._secrets}
+        return {
+            **variables,
+            "PATH": os.pathsep.join([shim, *os.get_exec_path(variables)]),
+            "MULTIMNO_SHIM_PYTHON": sys.executable,
+            "MULTIMNO_SHIM": spark_submit.__file__,
+            "MULTIMNO_SPARK_SETTINGS": str(settings),
+            MARKER: self._presence.token,
+        }
+
+
+def as_uri(location: str) -> str:
+    """Spark splits its lists at commas and reads # as an alias, so a path's own are encoded."""
+    return Path(location).as_uri() if location.startswith("/") else location
