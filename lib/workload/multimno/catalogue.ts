@@ -1,49 +1,5 @@
-/** Reads a key of the component's own section. */
-export type OwnValue = (key: string) => string | undefined;
-
-/** The days on each side of its own that a component reads from an input. */
-export interface Margin {
-  readonly before: number;
-  readonly after: number;
-}
-
-/**
- * How a component's dates are written, and what they stand for.
- *
- * - `day`, `time`: a day, or a day and a time; each day is done by itself
- * - `month`: a month; each is done by itself
- * - `span`: a month; there is one result, stored under its first and last month and found only by the same pair
- * - `compared`: two spans, which stay the user's
- */
-export type DateKind = 'day' | 'time' | 'month' | 'span' | 'compared';
-
-/** What the source of Multimno 1.0.0 shows about a component. Data sets go by their keys in `[Paths.*]`. */
-export interface KnownComponent {
-  readonly dates?: DateKind;
-  /** It reads its dates in the form that its `date_format` gives. */
-  readonly hasDateFormat?: boolean;
-  readonly reads?: readonly string[];
-  readonly margins?: (own: OwnValue) => Readonly<Record<string, Margin>>;
-  /** It stops if any of its period, or of the margins, is missing from its dated inputs. */
-  readonly strict?: boolean;
-  readonly writes: readonly string[];
-  /**
-   * Switch → the outputs that it has deleted first. Every write is an append.
-   * @default - `clear_destination_directory` deletes them all
-   */
-  readonly clears?: Readonly<Record<string, readonly string[]>>;
-  /** Keys that say which part of a shared output it writes. */
-  readonly parts?: readonly string[];
-  readonly needsInternet?: boolean;
-}
-
-export const CLEAR = 'clear_destination_directory';
-export const CLEAR_SWITCHES = [
-  CLEAR,
-  'clear_time_segments_directory',
-  'clear_quality_metrics_directory',
-  'delete_existing_trips',
-];
+import { EXPORTS } from './catalogue-exports';
+import { CLEAR, type KnownComponent, type Margin, type OwnValue } from './known-component';
 
 const DAY_SECONDS = 86_400;
 const EACH_SIDE: Margin = { before: 1, after: 1 };
@@ -282,49 +238,5 @@ const COMPONENTS: Readonly<Record<string, KnownComponent>> = {
   },
 };
 
-/** By use case: its dates, what OutputIndicators reads and writes, and what MultiMNOAggregation writes. */
-const PRODUCTS: Readonly<Record<string, readonly [DateKind, readonly string[], readonly string[], string]>> = {
-  PresentPopulationEstimation: [
-    'day',
-    ['present_population_silver'],
-    ['present_population_zone_gold'],
-    'multimno_aggregated_present_population_zone_gold',
-  ],
-  UsualEnvironmentAggregation: [
-    'span',
-    ['aggregated_usual_environments_silver'],
-    ['aggregated_usual_environments_zone_gold'],
-    'multimno_aggregated_usual_environment_zone_gold',
-  ],
-  InternalMigration: [
-    'compared',
-    ['internal_migration_silver'],
-    ['internal_migration_gold'],
-    'multimno_internal_migration_gold',
-  ],
-  TourismStatisticsCalculation: [
-    'month',
-    ['tourism_geozone_aggregations_silver', 'tourism_trip_aggregations_silver'],
-    ['tourism_geozone_aggregations_gold', 'tourism_trip_aggregations_gold'],
-    'multimno_inbound_tourism_zone_aggregations_gold',
-  ],
-  TourismOutboundStatisticsCalculation: [
-    'month',
-    ['tourism_outbound_aggregations_silver'],
-    ['tourism_outbound_aggregations_gold'],
-    'multimno_outbound_tourism_aggregations_gold',
-  ],
-};
-const PRODUCT_PARTS = ['zoning_dataset_id', 'labels', 'season', 'season_previous', 'season_new'];
-
-export const EXPORTERS = ['OutputIndicators', 'MultiMNOAggregation'];
-export const USE_CASES = Object.keys(PRODUCTS);
-
-/** By id; the two exporters by `<id>.<use case>`, which is also the section that holds their dates. */
-export const CATALOGUE: ReadonlyMap<string, KnownComponent> = new Map([
-  ...Object.entries(COMPONENTS),
-  ...Object.entries(PRODUCTS).flatMap(([useCase, [dates, reads, writes, aggregated]]): [string, KnownComponent][] => [
-    [`OutputIndicators.${useCase}`, { dates, reads, writes, parts: PRODUCT_PARTS }],
-    [`MultiMNOAggregation.${useCase}`, { dates, writes: [aggregated], parts: PRODUCT_PARTS }],
-  ]),
-]);
+/** The components of Multimno 1.0.0, by id. */
+export const CATALOGUE: ReadonlyMap<string, KnownComponent> = new Map([...Object.entries(COMPONENTS), ...EXPORTS]);

@@ -1,6 +1,5 @@
 import type { Finding, Place } from '../findings';
 import type { DateRange } from '../study-period';
-import type { DateKind, KnownComponent } from './catalogue';
 import type { Configuration } from './configuration';
 import {
   DAY_FORMAT,
@@ -12,6 +11,7 @@ import {
   type End,
   type ParsedDate,
 } from './date-format';
+import type { DateKind, KnownComponent } from './known-component';
 import { finding } from './rules';
 
 export interface DateKey {

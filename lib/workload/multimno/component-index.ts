@@ -21,6 +21,7 @@ export class ComponentIndex {
   private readonly classes = new Set<string>();
   private readonly declarations = new Map<string, Declaration | undefined>();
   private readonly main: string;
+  private imports?: Map<string, { readonly name: string; readonly from: string }>;
   /** False if `CONSTRUCTORS` is built in a way that only running it would show. */
   private readonly complete: boolean;
 
@@ -68,8 +69,6 @@ export class ComponentIndex {
     if (!this.declarations.has(className)) this.declarations.set(className, this.declare(className));
     return this.declarations.get(className);
   }
-
-  private imports?: Map<string, { readonly name: string; readonly from: string }>;
 
   private declare(alias: string): Declaration | undefined {
     this.imports ??= new Map(

@@ -1,9 +1,11 @@
 import type { Finding, Place } from '../findings';
 import { nearest } from '../nearest';
-import { CATALOGUE, CLEAR, EXPORTERS, USE_CASES, type KnownComponent, type Margin } from './catalogue';
+import { CATALOGUE } from './catalogue';
+import { EXPORTERS, USE_CASES } from './catalogue-exports';
 import { readDates, type ComponentDates } from './component-dates';
 import type { Configuration, Resolved } from './configuration';
 import { shown, type IniFile } from './ini-file';
+import { CLEAR, type KnownComponent, type Margin } from './known-component';
 import { isPathSection } from './locations';
 import { finding } from './rules';
 

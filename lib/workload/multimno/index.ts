@@ -33,6 +33,12 @@ function unbuilt(findings: readonly Finding[]): Workload {
   return workload;
 }
 
+/** Whether a setting or input that one run's files lack is in those of the workload's own pipeline. */
+function isKnownTo(own: RewrittenRun, { id, key }: Finding): boolean {
+  const isOfWorkload = ['unknown-setting', 'unknown-input'].includes(id) && key?.startsWith('workload.') === true;
+  return isOfWorkload && !own.findings.some((found) => found.id === id && found.key === key);
+}
+
 /** One fault in the general file is found once for each component. */
 function distinct(findings: readonly Finding[]): Finding[] {
   return [...new Map(findings.map((found) => [JSON.stringify(found), found])).values()];
@@ -57,22 +63,32 @@ export function multimno(props: MultimnoProps): Workload {
   if (noRoot.length > 0) return unbuilt([...common, ...noRoot]);
 
   const ownPipeline = readPipeline(tree, props.pipeline, 'workload.pipeline');
+  const inputs = Object.keys(props.inputs ?? {});
+  const own = rewriteRun({
+    source,
+    tree,
+    pipeline: ownPipeline,
+    settings: listSettings(props.settings, 'workload.settings'),
+    inputs,
+    studyPeriod: props.studyPeriod,
+  });
+
   function rewrite({ pipeline, settings, studyPeriod = props.studyPeriod }: RunOverrides): RewrittenRun {
-    return rewriteRun({
+    const key = 'runs.*';
+    const run = rewriteRun({
       source,
       tree,
-      pipeline: pipeline === undefined ? ownPipeline : readPipeline(tree, pipeline, 'runs.*.pipeline'),
+      pipeline: pipeline === undefined ? ownPipeline : readPipeline(tree, pipeline, `${key}.pipeline`),
       settings: [
-        ...listSettings(props.settings, 'workload.settings', pipeline !== undefined),
-        ...listSettings(settings, 'runs.*.settings'),
+        ...listSettings(props.settings, 'workload.settings', true),
+        ...listSettings(settings, `${key}.settings`),
       ],
-      inputs: Object.keys(props.inputs ?? {}),
-      mustHoldInputs: pipeline === undefined,
+      inputs,
       studyPeriod,
     });
+    return { ...run, findings: run.findings.filter((found) => !isKnownTo(own, found)) };
   }
 
-  const own = rewrite({});
   const { runtime, findings: runtimeFindings } = buildRuntime(
     props,
     baseDir,

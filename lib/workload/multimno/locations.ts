@@ -33,11 +33,8 @@ function rewriteEverywhere(
   }
 }
 
-/**
- * Points the files at the cluster: its bucket, its logs, its master and the data that is read where it is.
- * `mustHoldInputs` is false where an input may belong to a file that is not among these.
- */
-export function rewriteLocations(files: IniFiles, inputs: readonly string[], mustHoldInputs: boolean): Finding[] {
+/** Points the files at the cluster: its bucket, its logs, its master and the data that is read where it is. */
+export function rewriteLocations(files: IniFiles, inputs: readonly string[], complete: boolean): Finding[] {
   const paths = files.all.flatMap(pathKeys);
   for (const { file, section, key, value } of paths) {
     if (typeof value === 'string' && value.includes('\\')) {
@@ -53,17 +50,17 @@ export function rewriteLocations(files: IniFiles, inputs: readonly string[], mus
     'Multimno opens it as a local path; the launcher copies this folder to the bucket',
   );
   rewriteEverywhere(files, 'Spark', 'spark.master', fromNode('master'), "the work runs on the cluster's workers");
-  if (files.all.some((file) => file !== files.general && file.get('Spark', 'session_name') === undefined)) {
-    if (files.general.get('Spark', 'session_name') === undefined) {
-      files.general.rewrite('Spark', 'session_name', 'Multimno', 'no session starts without it');
-    }
+  const [, ...components] = files.all;
+  const isNameless = (file: IniFile): boolean => file.get('Spark', 'session_name') === undefined;
+  if (isNameless(files.general) && (components.length === 0 || components.some(isNameless))) {
+    files.general.rewrite('Spark', 'session_name', 'Multimno', 'no session starts without it');
   }
 
   return inputs.flatMap((input) => {
     const holders = paths.filter(({ key }) => key === input);
     for (const { file, section } of holders)
       file.rewrite(section, input, fromNode(`input.${input}`), "given in 'inputs'");
-    if (holders.length > 0 || !mustHoldInputs) return [];
+    if (holders.length > 0 || !complete) return [];
     const meant = nearest(
       input,
       paths.map(({ key }) => key),

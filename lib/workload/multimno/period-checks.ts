@@ -1,9 +1,9 @@
 import type { Finding } from '../findings';
 import { addDays, type DateRange, type ParsedPeriod } from '../study-period';
-import type { Margin } from './catalogue';
 import { NO_MARGIN, type Component } from './component';
 import { following } from './component-dates';
 import { endOfMonth } from './date-format';
+import type { Margin } from './known-component';
 import { finding } from './rules';
 
 /** What the entries so far have written to one data set. */
@@ -31,6 +31,10 @@ function covers(ranges: readonly DateRange[], wanted: DateRange): boolean {
     next = addDays(end, 1);
   }
   return false;
+}
+
+function touches(ranges: readonly DateRange[], wanted: DateRange): boolean {
+  return ranges.some(({ start, end }) => start <= wanted.end && end >= wanted.start);
 }
 
 function same(a: DateRange, b: DateRange): boolean {
@@ -80,16 +84,15 @@ function checkRead(
   const found = needed.every((range) => {
     if (by.dates?.unit === 'span') return exactly(range);
     const takesWhatThereIs = by.dates?.unit === 'day' && reader.dates?.unit !== 'day';
-    return takesWhatThereIs
-      ? ranges.some(({ start, end }) => start <= range.end && end >= range.start)
-      : covers(ranges, range);
+    return takesWhatThereIs ? touches(ranges, range) : covers(ranges, range);
   });
   if (found) return undefined;
 
   const mismatch = `${reader.label} ${strict ? 'needs' : 'asks for'} ${named(needed, reader)}, but ${writes}`;
   if (strict && cleared) return finding('period-erased', { ...details, message: `${mismatch} and deletes the rest` });
-  const outcome = strict ? 'it stops' : 'its output is empty';
-  const message = `${mismatch}; for the rest ${outcome}${cleared ? '' : ', unless an earlier run wrote that'}`;
+  const partly = by.dates?.unit !== 'span' && needed.some((range) => touches(ranges, range));
+  const outcome = strict ? 'it stops' : partly ? 'it gives no rows for the rest' : 'its output will be empty';
+  const message = `${mismatch}, so ${outcome}${cleared ? '' : ' unless an earlier run wrote that'}`;
   return finding('period-not-written', {
     ...details,
     message,

@@ -1,12 +1,12 @@
 import type { Finding } from '../findings';
 import { formatBytes, LIMITS } from '../limits';
 import { nearest } from '../nearest';
-import { CLEAR } from './catalogue';
 import { readSwitch } from './component';
 import type { ComponentIndex } from './component-index';
 import type { ConfigTree } from './config-tree';
 import { Configuration } from './configuration';
 import { IniFile, type IniFiles } from './ini-file';
+import { CLEAR } from './known-component';
 import type { Pipeline, Placed } from './pipeline-file';
 import { finding } from './rules';
 

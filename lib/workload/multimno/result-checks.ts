@@ -36,7 +36,7 @@ function checkAppending(components: readonly Component[], hasPeriod: boolean): F
   );
   const [first] = appending;
   if (first === undefined) return [];
-  const message = `the output of ${listed(appending)} is appended to: the launcher skips what is done, even after a change of settings, and running it again by force or by hand doubles the rows`;
+  const message = `the output of ${listed(appending)} is appended to, so a period that is run again outside the launcher is doubled, and one that is done is not redone after a change`;
   return [finding('appends-results', { ...first.place, value: first.id, message })];
 }
 

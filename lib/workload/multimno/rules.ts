@@ -182,8 +182,9 @@ export const multimnoRules = defineRules({
   'appends-results': {
     severity: 'warning',
     meaning:
-      'A component adds to its output. The launcher skips what it has done before, but a forced run, or one started by hand, doubles the rows.',
-    remedy: "Before you run a period again, delete its rows. To work in a new home folder, set 'prefix'.",
+      'A component adds to its output. The launcher leaves out what it has done before, but running the orchestrator by hand, or over rows from elsewhere, doubles them.',
+    remedy:
+      'Start runs through the launcher, and redo a period with --force, which replaces its rows. Then acknowledge this.',
   },
   'repeated-step': {
     severity: 'warning',

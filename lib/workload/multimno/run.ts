@@ -29,8 +29,6 @@ export interface RunInput {
   readonly pipeline: Pipeline;
   readonly settings: readonly Setting[];
   readonly inputs: readonly string[];
-  /** False for a run's own pipeline, which need not read every input. */
-  readonly mustHoldInputs: boolean;
   readonly studyPeriod?: StudyPeriod;
 }
 
@@ -50,7 +48,7 @@ export function rewriteRun(input: RunInput): RewrittenRun {
   const findings = [...unreadable, ...submit.findings];
   if (files !== undefined) {
     findings.push(...applySettings(input.settings, files, complete));
-    findings.push(...rewriteLocations(files, input.inputs, input.mustHoldInputs && complete));
+    findings.push(...rewriteLocations(files, input.inputs, complete));
     mendTextSwitch(files.general, entries, source.components);
   }
   const spark = extractSparkSettings(files, submit.settings);

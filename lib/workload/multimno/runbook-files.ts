@@ -42,7 +42,8 @@ function datesOf({ dates, file }: Component, period: ParsedPeriod, widening: Wid
   const assignments: Assignment[] = [];
   for (const { key, end, format } of dates.keys.filter(({ follows }) => follows)) {
     const added = end === 'start' ? before : after;
-    const widened = added > 0 ? `, ${days(added)} wider for ${widening.for.join(' and ')}` : '';
+    const widened =
+      added > 0 ? `, ${days(added)} wider for ${end === 'start' ? widening.beforeFor : widening.afterFor}` : '';
     let value = `<${dates.oneAtATime ? 'each day' : end} of the study period${added > 0 ? ` ${end === 'start' ? '-' : '+'} ${days(added)}` : ''}>`;
     if (period.kind === 'fixed' && isPlainFormat(format)) {
       value = iniLiteral(formatDay(addDays(period[end], end === 'start' ? -added : added), formatForEnd(format, end)));

@@ -1,8 +1,10 @@
 import type { Finding, Place } from '../findings';
 import { nearest } from '../nearest';
-import { CATALOGUE, CLEAR_SWITCHES, EXPORTERS } from './catalogue';
+import { CATALOGUE } from './catalogue';
+import { EXPORTERS } from './catalogue-exports';
 import { shown, type IniFile, type IniFiles } from './ini-file';
 import { DEFAULT_SECTION, iniLiteral, SHIELD } from './ini-syntax';
+import { CLEAR_SWITCHES } from './known-component';
 import type { MultimnoSettings } from './props';
 import { EVALUATED_KEYS, isPythonLiteral } from './python-literal';
 import { finding } from './rules';
@@ -12,7 +14,7 @@ export interface Setting {
   readonly key: string;
   readonly text: string;
   readonly place: Place;
-  /** It is the workload's, and this run has another pipeline, which need not have every component. */
+  /** The workload's, in one of its named runs: it may be meant for a component that only another run has. */
   readonly inherited: boolean;
 }
 
@@ -68,9 +70,7 @@ function checkUnheld({ section, key, place, inherited }: Setting, files: readonl
   const sections = [...new Set(files.flatMap((file) => [...file.sections.keys()]))];
   const keysOf = (name: string): string[] => files.flatMap((file) => [...(file.sections.get(name)?.keys() ?? [])]);
   const ofAnotherPipeline =
-    inherited &&
-    !sections.includes(section) &&
-    (section === DEFAULT_SECTION || CATALOGUE.has(section) || EXPORTERS.includes(section));
+    inherited && !sections.includes(section) && (CATALOGUE.has(section) || EXPORTERS.includes(section));
   const isOptional =
     (section === 'Spark' && key.includes('.')) || (section === DEFAULT_SECTION && CLEAR_SWITCHES.includes(key));
   if (ofAnotherPipeline || isOptional || (sections.includes(section) && keysOf(DEFAULT_SECTION).includes(key)))

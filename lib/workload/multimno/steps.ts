@@ -1,11 +1,11 @@
 import type { Template } from '../template';
 import type { Step, StepPeriod } from '../workload';
-import type { Margin } from './catalogue';
 import { replacesOutput, type Component } from './component';
 import { following } from './component-dates';
 import { formatForEnd } from './date-format';
 import type { Assignment } from './ini-file';
 import { iniLiteral } from './ini-syntax';
+import type { Margin } from './known-component';
 import { ORCHESTRATOR, PACKAGE_LINK } from './source';
 import { plainTemplate } from './spark-settings';
 
