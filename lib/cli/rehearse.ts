@@ -1,0 +1,115 @@
+import * as path from 'node:path';
+import type { HalfWritten } from '../bundle/node-commands';
+import { DeploymentFile } from '../deployment/deployment-file';
+import { findDeploymentFile, findOwnFile, SAMPLE_FOLDER } from '../deployment/find-file';
+import { loadDeployment } from '../deployment/load';
+import { rehearse } from '../local/plain';
+import { CANCELLED, type Rehearsal, type RehearsalOptions } from '../local/rehearsal';
+import { describeFailure, describeRehearsal } from '../local/report';
+import { rehearseTarget, type TargetRehearsal } from '../local/target/rehearse-target';
+import type { Target } from '../local/target/stack';
+import { FindingsError, UserError } from '../workload/findings';
+import { formatFindings, shortPath } from './report';
+import { synthesize } from './synth';
+
+export interface RehearseOptions {
+  readonly file?: string;
+  readonly target?: Target;
+  readonly synthesized?: string;
+  readonly out?: string;
+  readonly run?: string;
+  readonly resume?: boolean;
+  readonly force?: boolean;
+  readonly halfWritten?: HalfWritten;
+  readonly period?: string;
+  /** Each is `NAME=DIR`. */
+  readonly input?: readonly string[];
+  readonly verbose?: boolean;
+}
+
+const PLATFORMS = { emr: 'aws', dataproc: 'gcp' } as const;
+/** The pipeline succeeded here, but the rehearsal saw something that would go wrong in the cloud. */
+const FAULT_NOTICED = 3;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function say(line: string): void {
+  process.stderr.write(`${line}\n`);
+}
+
+/** Beside the deployment file; never inside the installed package, where the sample lies. */
+function workFolder(file: string | undefined): string {
+  const folder = path.dirname(findOwnFile(file) ?? path.join(SAMPLE_FOLDER, 'multimno.yaml'));
+  return path.join(folder === SAMPLE_FOLDER ? process.cwd() : folder, '.multimno');
+}
+
+function rehearsalOptions(flags: RehearseOptions, signal: AbortSignal): RehearsalOptions {
+  const { target, run, period, force, halfWritten, input = [] } = flags;
+  // Each kind has a bucket of its own, or one would find the other's periods already done.
+  const out =
+    flags.out ?? path.join(workFolder(flags.file), target === undefined ? 'rehearsal' : `rehearsal-${target}`);
+  return {
+    out,
+    run,
+    launch: { period, force, halfWritten, resume: flags.resume === true ? 'latest' : undefined },
+    inputs: Object.fromEntries(input.map((pair) => pair.split(/=(.*)/s, 2))),
+    onProgress: say,
+    onOutput: flags.verbose === true ? say : undefined,
+    signal,
+  };
+}
+
+async function onThisComputer({ file, synthesized }: RehearseOptions, options: RehearsalOptions): Promise<Rehearsal> {
+  if (synthesized !== undefined) {
+    throw new UserError('--synthesized needs to know the cloud\n  remedy: Add --target emr or --target dataproc.');
+  }
+  const deployment = loadDeployment(file);
+  try {
+    return await rehearse(deployment.options, {
+      ...options,
+      onWarnings: (warnings) => process.stderr.write(formatFindings(deployment.locate(warnings))),
+    });
+  } catch (error) {
+    throw error instanceof FindingsError ? new FindingsError(deployment.locate(error.findings)) : error;
+  }
+}
+
+async function onTarget(target: Target, flags: RehearseOptions, options: RehearsalOptions): Promise<TargetRehearsal> {
+  if (flags.synthesized !== undefined) return rehearseTarget({ ...options, target, synthesized: flags.synthesized });
+  const { workload, bundle } = loadDeployment(flags.file, PLATFORMS[target]).options;
+  say('Synthesizing');
+  const source = new DeploymentFile(findDeploymentFile(flags.file));
+  const synthesized = await synthesize(source, PLATFORMS[target], path.join(workFolder(flags.file), `${target}.out`));
+  say(`  the stack is in ${shortPath(synthesized)}`);
+  return rehearseTarget({
+    ...options,
+    target,
+    synthesized,
+    cacheDir: bundle?.cacheDir,
+    inputLocations: workload.inputs,
+  });
+}
+
+export async function rehearseCommand(flags: RehearseOptions): Promise<number> {
+  const stop = new AbortController();
+  const cancel = (): void => {
+    // Each process watches its pipe to this one, so none stays even when this one leaves at once.
+    if (stop.signal.aborted) process.exit(CANCELLED);
+    say('Stopping. Press Ctrl-C again to leave without the run record.');
+    stop.abort();
+  };
+  for (const name of STOP_SIGNALS) process.on(name, cancel);
+  try {
+    const options = rehearsalOptions(flags, stop.signal);
+    const { target } = flags;
+    const rehearsal = await (target === undefined ? onThisComputer(flags, options) : onTarget(target, flags, options));
+    if (flags.verbose !== true && !stop.signal.aborted) process.stderr.write(describeFailure(rehearsal));
+    process.stdout.write(describeRehearsal(rehearsal, shortPath));
+    if (stop.signal.aborted) return CANCELLED;
+    return rehearsal.exitCode || ((rehearsal as Partial<TargetRehearsal>).faults?.length ? FAULT_NOTICED : 0);
+  } catch (error) {
+    if (stop.signal.aborted) return CANCELLED;
+    throw error;
+  } finally {
+    for (const name of STOP_SIGNALS) process.off(name, cancel);
+  }
+}

@@ -1,0 +1,199 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { HOME_LAYOUT, NODE_LAYOUT } from '../../bundle/node-layout';
+import { UserError } from '../../workload/findings';
+import { bucketFolder, filesBelow, inScratchFolder } from '../folders';
+import { Network } from '../network';
+import { requireLinux } from '../programs';
+import { chooseRun, LAUNCHER_GRACE_SECONDS, Progress, type Rehearsal, type RehearsalOptions } from '../rehearsal';
+import { launcherVerdict, readResults } from '../results';
+import { Tools } from '../tools';
+import { CLOUDS, type Cloud } from './clouds';
+import { gatherSoftware, NodeFactory, PRIMARY, WORKER, type NodeSoftware } from './cluster';
+import { prepareJob, type JobOptions, type PreparedJob } from './job';
+import { ObjectStore, objectsOf } from './object-store';
+import { applicationsOf, faultsOf, misplacedFile, readSightings, type Application, type Fault } from './observations';
+import { PIG_FAILURE } from './pig';
+import { requireSandboxes } from './sandbox';
+import { homeOf, isAirGapped, splitUrl, type Cluster, type StackRun, type Target } from './stack';
+import { WORKER_SIGHTINGS, Yarn } from './yarn';
+
+export interface TargetRehearsalOptions extends RehearsalOptions, JobOptions {
+  readonly target: Target;
+  /** The output folder of `cdk synth` or `cdktf synth`. Nothing else of the deployment is read. */
+  readonly synthesized: string;
+  /** @default - `.cache/multimno-cdk` in the user's home folder */
+  readonly cacheDir?: string;
+}
+
+export interface TargetRehearsal extends Rehearsal {
+  readonly applications: readonly Application[];
+  readonly faults: readonly Fault[];
+  readonly cannotShow: readonly string[];
+}
+
+type Outcome = Pick<TargetRehearsal, 'exitCode' | 'lastLines' | 'applications' | 'faults'>;
+
+const JOB_SIGHTINGS = 'job.jsonl';
+const STEP_STARTED = /^multimno: \[\d+\/\d+\] (\S+) started/;
+const CANNOT_SHOW = [
+  'rights, keys, secrets, firewalls and endpoint policies',
+  'whether the cloud accepts the stack, and its schedules and alerts',
+  'HDFS, autoscaling, and speed or memory use at full size',
+];
+
+async function networkFor(airGapped: boolean, tools: Tools): Promise<Network> {
+  const network = airGapped ? await Network.isolated(tools.python.executable) : Network.shared();
+  if (network !== undefined) return network;
+  throw new UserError(
+    'the stack is air-gapped, and this computer allows no network namespace\n' +
+      "  remedy: Install util-linux's unshare and allow unprivileged user namespaces, or rehearse without --target.",
+  );
+}
+
+function substitutions({ label, pythons }: Cluster, software: NodeSoftware): string[] {
+  const [file = '', wanted] = Object.entries(pythons)[0] ?? [];
+  const used = software.pythons[file]?.version;
+  return used === wanted ? [] : [`${label} has Python ${wanted}, which this computer lacks; ${used} stood in for it.`];
+}
+
+/** From booting the nodes to the end of the job. */
+async function runOnCluster(
+  cloud: Cloud,
+  factory: NodeFactory,
+  { name, cluster }: StackRun,
+  job: PreparedJob,
+  progress: Progress,
+  signal: AbortSignal | undefined,
+): Promise<Outcome> {
+  const primary = factory.boot(PRIMARY);
+  const worker = cluster.hasWorkers ? factory.boot(WORKER) : primary;
+  const nodes = [...new Set([primary, worker])];
+  const where = nodes.map((node) => node.name).join(' and ');
+  const failures = await progress.phase(`Bootstrapping ${where} as ${cloud.user}`, () =>
+    Promise.all(nodes.map((node) => factory.provision(node, { signal, onLine: progress.onLine }))),
+  );
+  const failed = failures.find((action) => action !== undefined);
+  if (failed !== undefined)
+    return { exitCode: await failed.ended, lastLines: failed.lines, applications: [], faults: [] };
+
+  const yarn = new Yarn(primary, worker, factory.applications);
+  const started = [{ name, at: 0 }];
+  try {
+    await progress.phase('Starting YARN', () => yarn.start(signal));
+    const { exitCode, lastLines } = await progress.phase(`Running ${name}`, async () => {
+      const running = primary.run({
+        command: job.command,
+        user: cloud.user,
+        graceSeconds: LAUNCHER_GRACE_SECONDS,
+        sightings: JOB_SIGHTINGS,
+        signal,
+        onLine(line) {
+          const step = STEP_STARTED.exec(line)?.[1];
+          if (step !== undefined) started.push({ name: step, at: Date.now() });
+          progress.onLine(line);
+        },
+      });
+      return { exitCode: await running.ended, lastLines: running.lines };
+    });
+    const applications = applicationsOf(
+      [
+        ...readSightings(primary.shared(JOB_SIGHTINGS), primary.name),
+        ...readSightings(worker.shared(WORKER_SIGHTINGS), worker.name),
+      ],
+      (time) => started.findLast(({ at }) => at <= time)?.name ?? name,
+    );
+    const installed = filesBelow(primary.file('/opt'), '/opt/');
+    const python = installed.includes(NODE_LAYOUT.python) ? NODE_LAYOUT.python : undefined;
+    const faults = [
+      ...job.faults,
+      ...faultsOf(applications, { hasWorkers: cluster.hasWorkers, python }),
+      ...(exitCode === 0 ? [] : misplacedFile(lastLines, installed)),
+    ];
+    return { exitCode, lastLines, applications, faults };
+  } finally {
+    await yarn.stop();
+  }
+}
+
+function missingLogs({ lastLines }: Outcome, home: string): Fault[] {
+  const id = launcherVerdict(lastLines)?.id;
+  const folder = `${HOME_LAYOUT.runs}/${id}`;
+  const lacking = ['record.json', 'output'].filter((name) => !fs.existsSync(path.join(home, folder, name)));
+  if (id === undefined || lacking.length === 0) return [];
+  const message = `the run ended, but the bucket has no ${lacking.join(' and no ')} in ${folder}`;
+  return [{ id: 'logs-not-in-bucket', message, remedy: "See the launcher's last lines, with --verbose." }];
+}
+
+/** Does with a synthesized stack what the cloud would do, on real YARN and a local object store. */
+export async function rehearseTarget(options: TargetRehearsalOptions): Promise<TargetRehearsal> {
+  requireLinux();
+  requireSandboxes();
+  const { signal } = options;
+  const progress = new Progress(options);
+  const cloud = CLOUDS[options.target];
+  const stack = cloud.read(path.resolve(options.synthesized));
+  const run = chooseRun(stack.runs, options.run);
+  const job = prepareJob(stack, run, options);
+  const out = bucketFolder(options.out);
+  const { scheme, bucket, key: prefix } = splitUrl(homeOf(run.cluster));
+  const home = path.join(out, prefix);
+  const tools = new Tools(options.cacheDir);
+  const software = await progress.phase('Fetching Spark, YARN and the store', () => {
+    cloud.server(tools, 0);
+    return gatherSoftware(cloud, run.cluster, tools);
+  });
+
+  return inScratchFolder(async (scratch) => {
+    const network = await networkFor(isAirGapped(stack, run.cluster), tools);
+    let store: ObjectStore | undefined;
+    try {
+      const server = (port: number): ReturnType<Cloud['server']> => cloud.server(tools, port);
+      const opened = await ObjectStore.start({
+        ...cloud,
+        server,
+        network,
+        python: tools.python,
+        scratch,
+        onLine: progress.onLine,
+      });
+      store = opened;
+      const uploaded = objectsOf(out, `${scheme}://${bucket}`);
+      const deployed = [...stack.objects, ...job.objects];
+      await progress.phase(`Uploading to a local store${network.isIsolated ? ', with no other network' : ''}`, () =>
+        opened.put([...uploaded, ...deployed], [bucket, ...stack.buckets], signal),
+      );
+      const factory = new NodeFactory(run.cluster, software, {
+        cloud,
+        region: stack.region,
+        scratch,
+        network,
+        store,
+        tools,
+      });
+      const outcome = await runOnCluster(cloud, factory, run, job, progress, signal);
+      // A cancelled run has left its record and logs too.
+      await progress.timed('Copying the bucket back', () => opened.fetch(bucket, out, { uploaded, deployed }));
+
+      const notes = [
+        ...substitutions(run.cluster, software),
+        ...(factory.scaled.length > 0 ? [`Scaled to this computer: ${factory.scaled.join(', ')}.`] : []),
+        ...(job.isPig && outcome.exitCode !== 0
+          ? [`Dataproc would report any failure of this job as Pig's exit code ${PIG_FAILURE}.`]
+          : []),
+      ];
+      return {
+        ...outcome,
+        ...readResults(outcome.lastLines, home, homeOf(run.cluster)),
+        home,
+        faults: [...outcome.faults, ...missingLogs(outcome, home)],
+        phases: progress.phases,
+        notes,
+        cannotShow: [...CANNOT_SHOW, cloud.cannotShow],
+      };
+    } finally {
+      await store?.stop();
+      await network.close();
+    }
+  });
+}
