@@ -1,6 +1,14 @@
 import type { DeploymentOptions } from '../plan/options';
 import type { Finding } from '../workload/findings';
-import { DEPLOYMENT_LABEL, KEY_PATH, NAME_PATTERN, SECRET_PATH, SUBNETWORK_PATH } from './names';
+import {
+  BUCKET_NAME,
+  DEPLOYMENT_LABEL,
+  KEY_PATH,
+  NAME_PATTERN,
+  RUN_LABEL,
+  SECRET_PATH,
+  SUBNETWORK_PATH,
+} from './names';
 import { gcpRules } from './rules';
 import type { DataprocSettings } from './settings';
 import { holdsToken } from './terraform-text';
@@ -30,6 +38,16 @@ function checkForm(
     );
 }
 
+/** The address is not repeated: it may hold a credential, and findings end up in CI logs. */
+function checkWebhooks(webhooks: readonly string[] = []): Finding[] {
+  const [message, remedy] = ['this is not an HTTPS address', 'Give one that starts with https://.'];
+  return webhooks.flatMap((url, index) =>
+    holdsToken(url) || /^https:\/\/\S+$/.test(url)
+      ? []
+      : gcpRules.finding('gcp-name', { key: `alertChannels.webhooks.${index}`, message, remedy }),
+  );
+}
+
 function checkForms(settings: DataprocSettings): Finding[] {
   const { name, subnetwork, alertChannels: channels = {} } = settings;
   const subnetworkPattern = subnetwork?.includes('/') === true ? SUBNETWORK_PATH : COMPUTE_NAME;
@@ -45,7 +63,7 @@ function checkForms(settings: DataprocSettings): Finding[] {
     ...checkForm('region', settings.region, REGION, 'a region, such as europe-west1'),
     ...checkForm('schedulerRegion', settings.schedulerRegion, REGION, 'a region, such as europe-west1'),
     ...checkForm('zone', settings.zone, /^[a-z]+-[a-z]+\d+-[a-z]$/, 'a zone, such as europe-west1-b'),
-    ...checkForm('bucket', settings.bucket, /^[a-z0-9][a-z0-9._-]{1,220}[a-z0-9]$/, "a bucket's name, without gs://"),
+    ...checkForm('bucket', settings.bucket, BUCKET_NAME, "a bucket's name, without gs://"),
     ...checkForm('key', settings.key, KEY_PATH, KEY_FORM),
     ...checkForm('inputKeys', settings.inputKeys, KEY_PATH, KEY_FORM),
     ...checkForm(
@@ -67,13 +85,7 @@ function checkForms(settings: DataprocSettings): Finding[] {
       /^projects\/[a-z0-9-]+\/topics\/[A-Za-z][\w.~+%-]{2,254}$/,
       'projects/PROJECT/topics/NAME',
     ),
-    ...checkForm(
-      'alertChannels.webhooks',
-      // The rest of the address may be a credential, and findings end up in CI logs.
-      channels.webhooks?.map((url) => url.replace(/(?<=[^/:])[/?].*/s, '')),
-      /^https:\/\/\S+$/,
-      'an address that starts with https://',
-    ),
+    ...checkWebhooks(channels.webhooks),
     ...checkForm(
       'alertChannels.existing',
       channels.existing,
@@ -146,7 +158,7 @@ export function checkLabels(tags: Readonly<Record<string, string>> = {}): Findin
     gcpRules.finding('gcp-label', { key, value, message, remedy });
   const findings = Object.entries(tags).flatMap(([name, value]) => {
     const key = `tags.${name}`;
-    if (name.startsWith('goog') || name === DEPLOYMENT_LABEL) {
+    if (name.startsWith('goog') || name === DEPLOYMENT_LABEL || name === RUN_LABEL) {
       return fault(key, name, `the label '${name}' is reserved`, 'Choose another key.');
     }
     if (!/^[a-z][a-z0-9_-]{0,62}$/.test(name)) return fault(key, name, `'${name}' cannot be a label's key`);

@@ -11,8 +11,9 @@ function endpointOverride(service: 'STORAGE' | 'DATAPROC'): URL | undefined {
 }
 
 export async function storageClient(): Promise<Storage> {
-  const { Storage } = await loadPeer(PEERS, () => import('@google-cloud/storage'));
-  return new Storage({ apiEndpoint: endpointOverride('STORAGE')?.origin, useAuthWithCustomEndpoint: true });
+  // The package declares its classes twice, once for `import` and once for `require`.
+  const sdk = (await loadPeer(PEERS, () => import('@google-cloud/storage'))) as unknown as { Storage: typeof Storage };
+  return new sdk.Storage({ apiEndpoint: endpointOverride('STORAGE')?.origin, useAuthWithCustomEndpoint: true });
 }
 
 export interface DataprocClients {

@@ -16,7 +16,7 @@ import { CLUSTER_MARGIN_MINUTES } from './checks';
 import { DataprocCluster } from './cluster';
 import { fingerprint, managedConfig } from './cluster-config';
 import type { DeployedRun } from './descriptor';
-import { digest, runClusterPrefix, runId } from './names';
+import { digest, RUN_LABEL, runClusterPrefix, runId } from './names';
 import { launchQuery } from './pig';
 import { plainJob } from './plain-job';
 import { dependable } from './project';
@@ -72,7 +72,7 @@ export class DataprocJob extends Construct {
       throw new UserError(`${this.node.path}: the cluster has no run '${runName}'\n  remedy: name one of ${known}`);
     }
     this.cluster = cluster;
-    this.labels = { ...cluster.placement.labels, 'multimno-run': run.name };
+    this.labels = { ...cluster.placement.labels, [RUN_LABEL]: run.name };
 
     const name = runId(cluster.placement.name, run.name);
     const request = Object.keys(run.lateValues).length > 0 ? `deploy-${digest(name, 16)}` : undefined;

@@ -30,7 +30,7 @@ const FAMILIES = new Map<string, Family>([
   [
     'c4',
     {
-      memory: { standard: 3.5, highmem: 7.5, highcpu: 2 },
+      memory: { standard: 3.75, highmem: 7.75, highcpu: 2 },
       sizes: [...TO_32, 24, 48, 96, 144, 192, 288],
       hyperdisk: true,
     },
@@ -60,6 +60,9 @@ export function describeMachine(type: string): DataprocMachine | undefined {
     kind === 'custom'
       ? family?.custom === true && Number(customMiB) % 256 === 0
       : family?.sizes.includes(cores) === true && type === `${name}-${kind}-${cores}`;
-  const memoryMiB = Math.floor(kind === 'custom' ? Number(customMiB) : cores * (family?.memory[kind] ?? 0) * 1024);
+  const gibibytes = cores * (family?.memory[kind] ?? 0);
+  // C4 comes in whole gibibytes: its two-core sizes have 7 and 15.
+  const listedMiB = Math.floor((name === 'c4' ? Math.floor(gibibytes) : gibibytes) * 1024);
+  const memoryMiB = kind === 'custom' ? Number(customMiB) : listedMiB;
   return isSold && memoryMiB >= SMALLEST_MIB ? sized(type, cores, memoryMiB, family?.hyperdisk) : undefined;
 }

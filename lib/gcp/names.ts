@@ -6,6 +6,8 @@ export const NAME_PATTERN = /^(?!.*goog)[a-z]([a-z0-9-]{0,22}[a-z0-9])?$/;
 /** On every resource that takes labels, with the deployment's name as its value. */
 export const DEPLOYMENT_LABEL = 'multimno-deployment';
 
+export const RUN_LABEL = 'multimno-run';
+
 const LONGEST_RUN_ID = 50;
 
 export function digest(text: string, length: number): string {
@@ -49,6 +51,8 @@ export function runId(name: string, run: string): string {
 
 export const SUBNETWORK_PATH =
   /^(?:https:\/\/www\.googleapis\.com\/compute\/v1\/)?projects\/([a-z0-9-]+)\/regions\/([a-z0-9-]+)\/subnetworks\/([a-z0-9-]+)$/;
+
+export const BUCKET_NAME = /^(?=[a-z0-9].{1,220}[a-z0-9]$)[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*$/;
 
 export const KEY_PATH =
   /^projects\/[a-z0-9-]+\/locations\/([a-z0-9-]+)\/keyRings\/[\w-]{1,63}\/cryptoKeys\/[\w-]{1,63}$/;

@@ -3,6 +3,7 @@ import type { DeploymentOptions } from '../plan/options';
 import type { Platform } from '../plan/platform';
 import { checkCombination, checkOptions, checkSettings } from './checks';
 import { profileOf, shapeCluster } from './cluster-shape';
+import { BUCKET_NAME } from './names';
 import { DataprocSettingsSchema, type DataprocSettings } from './settings';
 
 /** The `gcp` section of a deployment file. */
@@ -32,8 +33,9 @@ export const gcpPlatform: Platform<GcpSection> = {
   schema: DataprocSettingsSchema.extend({
     stateBucket: z
       .string()
-      .regex(/^[a-z0-9][a-z0-9._-]+$/, "a bucket's name, without gs://")
-      .optional(),
+      .regex(BUCKET_NAME, "a bucket's name, without gs://")
+      .optional()
+      .describe("An existing bucket for Terraform's state. Default: a local file."),
   }),
   describe: (section, options) => describeDataproc(section, options, 'gcp.'),
 };
