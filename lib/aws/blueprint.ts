@@ -1,7 +1,7 @@
 import type { ISubnet, IVpc } from 'aws-cdk-lib/aws-ec2';
 import { CfnSecurityConfiguration, type CfnClusterProps } from 'aws-cdk-lib/aws-emr';
-import { Aws } from 'aws-cdk-lib/core';
-import { Construct } from 'constructs';
+import { Aws, CfnResource } from 'aws-cdk-lib/core';
+import { Construct, type IConstruct } from 'constructs';
 import { bootstrapArguments } from '../bundle/node-commands';
 import { HOME_LAYOUT } from '../bundle/node-layout';
 import type { StagedBundle } from '../plan/staged-bundle';
@@ -22,6 +22,8 @@ import { chooseSubnet } from './subnet-choice';
 /** The environment and the jars go on the root volume, which by default has little room to spare. */
 const ROOT_VOLUME_GIB = 32;
 
+const UNREFERENCED = /::(Policy|SecurityGroup(In|E)gress|VPCEndpoint|Route|SubnetRouteTableAssociation)$/;
+
 export const NO_TLS_BETWEEN_NODES =
   "It needs certificates of the user's own. The nodes talk only inside their security groups, and sparkEncryption encrypts Spark's traffic.";
 
@@ -33,6 +35,8 @@ export class Blueprint extends Construct {
   readonly groups: SecurityGroups;
   readonly roles: Roles;
   readonly request: Omit<CfnClusterProps, 'name' | 'tags'>;
+  /** The user's own VPC, whose endpoints and routes may be added after us. */
+  private readonly outside: readonly IConstruct[];
 
   constructor(scope: Construct, id: string, props: EmrClusterProps, shape: ClusterShape, bundle: StagedBundle) {
     super(scope, id);
@@ -43,6 +47,7 @@ export class Blueprint extends Construct {
 
     const gap = airGapped === true ? airGap(access, folder, shape.release) : undefined;
     this.vpc = props.vpc ?? new Network(this, 'Network', { availabilityZone, airGap: gap }).vpc;
+    this.outside = props.vpc === undefined ? [] : [props.vpc];
     this.subnet = chooseSubnet({ ...props, vpc: this.vpc });
     // A VPC with no subnet for us is a finding, which stops synth.
     const subnetId = this.subnet?.subnetId ?? '';
@@ -92,7 +97,9 @@ export class Blueprint extends Construct {
 
   /** Makes `launcher` wait for the rules, routes and policies, which no reference leads to. */
   precede(launcher: Construct): void {
-    launcher.node.addDependency(this, this.vpc);
+    const isUnreferenced = (it: IConstruct): boolean =>
+      CfnResource.isCfnResource(it) && UNREFERENCED.test(it.cfnResourceType);
+    launcher.node.addDependency(...this.node.findAll().filter(isUnreferenced), ...this.outside);
   }
 
   private secure(keyArn: string): CfnSecurityConfiguration {

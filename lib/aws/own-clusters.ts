@@ -1,4 +1,4 @@
-import type { IRole } from 'aws-cdk-lib/aws-iam';
+import type { IRole, Policy } from 'aws-cdk-lib/aws-iam';
 import { CfnStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Lazy, Stack, TagManager, TagType, type ITaggable } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
@@ -28,6 +28,7 @@ export class OwnClusters extends Construct implements ITaggable {
   readonly tags: TagManager;
   private readonly blueprint: Blueprint;
   private readonly role: IRole;
+  private readonly policy: Policy;
   private readonly ender: Handler;
 
   constructor(scope: Construct, id: string, { blueprint, label, tags }: OwnClustersProps) {
@@ -52,7 +53,7 @@ export class OwnClusters extends Construct implements ITaggable {
       createServiceLinkedRole('elasticmapreduce', 'AWSServiceRoleForEMRCleanup'),
     ];
     const wildcards = 'A cluster has no id before it starts, and a state machine uses only the id that it was given.';
-    attachPolicy(this, 'Policy', this.role, statements, wildcards);
+    this.policy = attachPolicy(this, 'Policy', this.role, statements, wildcards);
 
     this.ender = new Handler(this, 'EndCluster', {
       file: 'end-cluster',
@@ -73,7 +74,7 @@ export class OwnClusters extends Construct implements ITaggable {
       definitionString: Stack.of(scope).toJsonString(runDefinition(request, step, timeoutMinutes)),
     });
     this.blueprint.precede(machine);
-    machine.node.addDependency(this);
+    machine.node.addDependency(this.policy);
     explain(machine, {
       'AwsSolutions-SF1':
         "Step Functions keeps each execution's history, and the run's record and logs are in the bucket.",

@@ -1,4 +1,5 @@
 import { CfnStep } from 'aws-cdk-lib/aws-emr';
+import { CfnPermission } from 'aws-cdk-lib/aws-lambda';
 import { Aws, CfnOutput, CfnResource, Stack } from 'aws-cdk-lib/core';
 import { Construct } from 'constructs';
 import { requireValidProps } from '../plan/platform';
@@ -118,8 +119,9 @@ export class EmrStep extends Construct {
       type: 'AWS::CloudFormation::CustomResource',
       properties: { ServiceToken: starter.functionArn, ...target, ...step },
     });
-    // The rules that watch the run must be there before it starts.
-    resource.node.addDependency(...this.node.children.filter((child) => child !== resource));
+    // The rules that watch the run must be able to call their functions before it starts.
+    resource.node.addDependency(...this.node.children.filter((child) => child instanceof CfnPermission));
+    if (parts.alerts !== undefined) resource.node.addDependency(parts.alerts);
     return resource;
   }
 }
