@@ -11,4 +11,4 @@ git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 ruff check --quiet .
 ruff format --check --quiet .
 npm run --silent compile
-git ls-files -z 'bootstrap-scripts/*.py' | xargs -0 mypy --strict --ignore-missing-imports
+git ls-files -z 'bootstrap-scripts/*.py' 'assets/rehearsal/*.py' | xargs -0 mypy --strict --ignore-missing-imports

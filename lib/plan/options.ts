@@ -21,7 +21,7 @@ export interface RunOptions extends RunOverrides {
   readonly onDeploy?: boolean;
   /**
    * The run is ended after this long.
-   * @default - no limit on a standing cluster; a day on a cluster of its own
+   * @default - no limit on a standing cluster; 23 hours on a cluster of its own
    */
   readonly timeoutMinutes?: number;
 }

@@ -18,8 +18,8 @@ export interface PlannedRun {
 
 const RUN_NAME = /^[a-z]([a-z0-9-]{0,28}[a-z0-9])?$/;
 const DEFAULT_OVERDUE_MINUTES = 720;
-/** Google's longest limit on a workflow; a forgotten cluster should not bill for longer anywhere. */
-const OWN_CLUSTER_TIMEOUT_MINUTES = 24 * 60;
+/** Google ends a workflow after a day at most, and the launcher needs time before that to write its record. */
+const OWN_CLUSTER_TIMEOUT_MINUTES = 23 * 60;
 
 function checkScheduledPeriod(
   key: string,
@@ -56,7 +56,7 @@ export function planRun(name: string, run: RunOptions, options: DeploymentOption
   if (workload.forRun === undefined && (pipeline ?? settings) !== undefined) {
     findings.push(planRules.finding('run-override', { key, message: `${workload.name} has no pipeline or settings` }));
   } else if ((pipeline ?? settings ?? studyPeriod) !== undefined) {
-    workload = workload.forRun?.({ pipeline, settings, studyPeriod }) ?? { ...workload, studyPeriod };
+    workload = workload.forRun?.({ pipeline, settings, studyPeriod, name }) ?? { ...workload, studyPeriod };
   }
 
   const parsed = workload.studyPeriod === undefined ? undefined : parseStudyPeriod(workload.studyPeriod);

@@ -50,6 +50,8 @@ export function parseStudyPeriod(
 }
 
 export function isTimeZone(name: string): boolean {
+  // The list lacks aliases, but costs a tenth of what the first DateTimeFormat does.
+  if (name === 'UTC' || Intl.supportedValuesOf('timeZone').includes(name)) return true;
   // Intl also takes offsets and any letter case, which the clouds' schedulers and Python's zoneinfo do not.
   if (!/^[A-Z][\w+-]*(\/[A-Z][\w+-]*)*$/.test(name)) return false;
   try {

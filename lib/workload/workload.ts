@@ -37,7 +37,7 @@ export interface Workload {
   readonly findingsIf?: Readonly<Partial<Record<Circumstance, readonly Finding[]>>>;
   readonly changes?: readonly Change[];
   /** The same workload as one named run changes it. It has the same runtime. */
-  readonly forRun?: (overrides: RunOverrides) => Workload;
+  readonly forRun?: (overrides: RunOverrides & { readonly name?: string }) => Workload;
 }
 
 /**

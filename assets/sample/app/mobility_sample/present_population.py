@@ -10,8 +10,8 @@ DEVICES_PER_ZONE = """
 with time_points as (
   select explode(sequence(timestamp(:first), timestamp(:last), make_dt_interval(0, 0, 0, :gap))) as time_point
 ), positions as (
-  select time_point, min_by(struct(longitude, latitude), abs(long(timestamp) - long(time_point))) as place
-  from events join time_points on abs(long(timestamp) - long(time_point)) <= :tolerance
+  select time_point, min_by(struct(longitude, latitude), abs(bigint(timestamp) - bigint(time_point))) as place
+  from events join time_points on abs(bigint(timestamp) - bigint(time_point)) <= :tolerance
   group by time_point, device
 )
 select zone, time_point, count(*) as devices,
