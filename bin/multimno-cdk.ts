@@ -1,13 +1,8 @@
 #!/usr/bin/env node
-/* eslint-disable @typescript-eslint/no-require-imports -- `check` must not pay for loading what it does not use */
-import * as fs from 'node:fs';
-import * as path from 'node:path';
+/* eslint-disable @typescript-eslint/no-require-imports -- the bundle has its own copies, so these would be loaded in vain */
+import { startCheckBundle } from '../lib/cli/check-bundle';
 
-const checkBundle = path.join(__dirname, '..', 'lib', 'cli', 'check.bundle.js');
-
-if (process.argv[2] === 'check' && fs.existsSync(checkBundle)) {
-  require(checkBundle);
-} else {
+if (process.argv[2] !== 'check' || startCheckBundle() === undefined) {
   const { main } = require('../lib/cli/main') as typeof import('../lib/cli/main');
   const { runProgram } = require('../lib/cli/report') as typeof import('../lib/cli/report');
   runProgram(() => main(process.argv.slice(2)));

@@ -1,4 +1,5 @@
 // Puts `check` and its libraries in one file. Loading them as some 300 modules takes longer than all of its work.
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
@@ -24,8 +25,7 @@ function licencesOf(inputs) {
   });
 }
 
-/** The bundle finds the package's root from its own place, so it must lie as deep as lib/workload/. */
-async function bundleCheck(outfile = path.join(ROOT, 'dist', 'lib', 'cli', 'check.bundle.js')) {
+async function bundledSource() {
   const { outputFiles, metafile } = await esbuild.build({
     absWorkingDir: ROOT,
     entryPoints: ['lib/cli/quick-check.ts'],
@@ -42,10 +42,30 @@ async function bundleCheck(outfile = path.join(ROOT, 'dist', 'lib', 'cli', 'chec
     metafile: true,
     write: false,
   });
-  const draft = `${outfile}.${process.pid}`;
-  fs.mkdirSync(path.dirname(outfile), { recursive: true });
-  fs.writeFileSync(draft, [outputFiles[0].text, ...licencesOf(Object.keys(metafile.inputs))].join(''));
-  fs.renameSync(draft, outfile);
+  return [outputFiles[0].text, ...licencesOf(Object.keys(metafile.inputs))].join('');
+}
+
+/** V8 compiles a function when it is first called, so the cache is taken at the end of a check of the sample. */
+const WARM_UP = `
+  const { CODE_CACHE, startCheckBundle } = require(process.argv[1]);
+  const script = startCheckBundle();
+  process.on('exit', () => require('node:fs').writeFileSync(CODE_CACHE, script.createCachedData()));
+`;
+
+/** `dist` holds what tsc has compiled. */
+async function bundleCheck(dist = path.join(ROOT, 'dist')) {
+  const loader = path.join(dist, 'lib', 'cli', 'check-bundle.js');
+  const { CHECK_BUNDLE, CODE_CACHE } = require(loader);
+  const source = await bundledSource();
+  const isCurrent = fs.existsSync(CHECK_BUNDLE) && fs.readFileSync(CHECK_BUNDLE, 'utf8') === source;
+  if (isCurrent && fs.existsSync(CODE_CACHE)) return;
+  // V8 would accept a cache of any other source that has the same length.
+  for (const name of fs.readdirSync(path.dirname(loader)).filter((file) => file.endsWith('.cache'))) {
+    fs.rmSync(path.join(path.dirname(loader), name));
+  }
+  fs.writeFileSync(CHECK_BUNDLE, source);
+  const sample = path.join(ROOT, 'assets', 'sample');
+  execFileSync(process.execPath, ['-e', WARM_UP, loader, 'check', '--file', sample], { encoding: 'utf8' });
 }
 
 module.exports = { bundleCheck };

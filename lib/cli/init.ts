@@ -97,7 +97,8 @@ export async function initCommand(options: InitOptions): Promise<number> {
     createFile(file, startingDeploymentFile(nameAfter(folder), schema));
     // Where the package is missing, a plain npx would fetch and run whatever has its name.
     const synth = `${command.replace(/^npx/, 'npx --no-install')} synth${flag}`;
-    for (const [name, content] of Object.entries(toolFiles(synth))) createFile(path.join(folder, name), content);
+    for (const [name, content] of Object.entries(toolFiles(nameAfter(folder), synth)))
+      createFile(path.join(folder, name), content);
   } catch (error) {
     throw new UserError(`cannot write the project in ${folder}: ${(error as Error).message}`);
   }

@@ -74,6 +74,8 @@ export async function withDeployed<Result>(
   const source = file === undefined ? undefined : new DeploymentFile(file);
   const implied = outputs === undefined ? undefined : platformOfOutputs(outputs);
   const platform = options.platform ?? implied ?? choosePlatform(source?.platforms ?? []);
+  // On Node 20 the AWS SDK would start every command's output with nine lines on its own future releases.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   try {
     return await use(await find(platform, source, { ...options, outputs }));
   } catch (error) {

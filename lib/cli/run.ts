@@ -19,11 +19,14 @@ export interface RunOptions extends DeployedOptions {
   readonly wait?: boolean;
 }
 
-function fixedDays(typed: string): string {
+/** As the launcher spells it, with no space for a platform to split it at. */
+function periodArgument(typed: string): string {
   const period = parseStudyPeriod(typed);
   if (period.kind === 'fixed') return `${period.start}..${period.end}`;
-  const fault = period.kind === 'invalid' ? period.fault : `'${typed}' names no fixed days`;
-  throw new UserError(`--period: ${fault}\n  remedy: write 2023-01-08, or 2023-01-08..2023-01-09`);
+  if (period.kind === 'last-days') return `last-${period.days}-days`;
+  if (period.kind === 'last-month') return 'last-month';
+  const forms = "2023-01-08, 2023-01-08..2023-01-09, yesterday, 'last 7 days' or 'last month'";
+  throw new UserError(`--period: ${period.fault}\n  remedy: write ${forms}`);
 }
 
 function chooseRun(runNames: readonly string[], name: string | undefined): string {
@@ -83,14 +86,14 @@ async function waitFor(home: HomeFolder, id: string, started: StartedRun): Promi
 
 export async function runCommand(options: RunOptions): Promise<number> {
   const { force, halfWritten, wait } = options;
-  const period = options.period === undefined ? undefined : fixedDays(options.period);
+  const period = options.period === undefined ? undefined : periodArgument(options.period);
   return withDeployed(options, async (deployed) => {
     const { name, resume } = await whatToStart(deployed, options);
     const id = newRunId(name);
     const started = await deployed.start(name, { id, period, resume, force, halfWritten });
     process.stdout.write(`Started run ${id} as ${started.description}\n`);
     if (wait === true) return waitFor(deployed.home, id, started);
-    process.stderr.write(`Once its cluster is up, 'multimno-cdk logs ${id} --follow' follows it.\n`);
+    process.stderr.write(`'multimno-cdk logs ${id} --follow' follows it.\n`);
     return 0;
   });
 }

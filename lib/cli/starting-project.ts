@@ -62,12 +62,27 @@ function json(value: unknown): string {
 }
 
 /** The files that tell `cdk`, `cdktf` and `cdk8s` to run `synth`, a command line that lacks only the platform. */
-export function toolFiles(synth: string): Record<string, string> {
+export function toolFiles(name: string, synth: string): Record<string, string> {
   return {
     'cdk.json': json({ app: `${synth} --platform aws` }),
-    'cdktf.json': json({ language: 'typescript', app: `${synth} --platform gcp`, sendCrashReports: 'false' }),
+    'cdktf.json': json({
+      language: 'typescript',
+      app: `${synth} --platform gcp`,
+      projectId: name,
+      sendCrashReports: false,
+      terraformProviders: [],
+      terraformModules: [],
+    }),
     'cdk8s.yaml': `language: typescript\napp: ${JSON.stringify(`${synth} --platform kubernetes`)}\noutput: cdk8s.out\n`,
-    '.gitignore': ['node_modules/', '.multimno/', 'cdk.out/', 'cdktf.out/', 'cdk8s.out/', ''].join('\n'),
+    '.gitignore': [
+      'node_modules/',
+      '.multimno/',
+      'cdk.out/',
+      'cdktf.out/',
+      'cdk8s.out/',
+      'terraform.*.tfstate*',
+      '',
+    ].join('\n'),
   };
 }
 

@@ -2,6 +2,7 @@ import type { RunStatus, StepStatus } from '../runs/run-status';
 import { counted } from './report';
 import { STATUS_STYLE } from './status-style';
 import {
+  factsOf,
   formatDays,
   formatDuration,
   formatNote,
@@ -9,6 +10,7 @@ import {
   formatState,
   formatStepDays,
   formatTime,
+  notesOf,
 } from './status-words';
 
 class Markup {
@@ -81,12 +83,8 @@ function results(run: RunStatus): Markup {
 }
 
 function details(run: RunStatus, isOpen: boolean): Markup {
-  const facts = [
-    formatTime(run.startedAt) && `Started ${formatTime(run.startedAt)} UTC`,
-    formatDuration(run.seconds),
-    run.period && `period ${formatDays(run.period)}`,
-    run.resumedFrom && `resumes ${run.resumedFrom}`,
-  ].filter(Boolean);
+  const started = formatTime(run.startedAt);
+  const facts = [...(started === '' ? [] : [`Started ${started} UTC`]), ...factsOf(run)];
   const empty = `${counted(run.emptyResults.length, 'gold table')} left empty: ${run.emptyResults.join(', ')}`;
   return markup`
 <details class="card ${run.state}"${isOpen && markup` open`}>
@@ -95,6 +93,7 @@ function details(run: RunStatus, isOpen: boolean): Markup {
 ${run.message !== undefined && markup`<p class="notice">${run.message}</p>`}
 ${run.emptyResults.length > 0 && markup`<p class="notice empty">${empty}</p>`}
 ${run.steps.length > 0 && timeline(run)}
+${notesOf(run).map((note) => markup`<p class="quiet">${note}</p>`)}
 ${run.results.length > 0 && results(run)}
 </details>`;
 }

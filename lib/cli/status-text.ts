@@ -1,6 +1,7 @@
 import type { RunStatus } from '../runs/run-status';
 import { visible } from './report';
 import {
+  factsOf,
   formatDays,
   formatDuration,
   formatNote,
@@ -8,6 +9,7 @@ import {
   formatState,
   formatStepDays,
   formatTime,
+  notesOf,
 } from './status-words';
 
 /** Columns with nothing in them are left out. */
@@ -38,11 +40,6 @@ export function runsTable(runs: readonly RunStatus[]): string[] {
 }
 
 export function runDetails(run: RunStatus): string[] {
-  const facts = [
-    run.seconds !== undefined && formatDuration(run.seconds),
-    run.period && `period ${formatDays(run.period)}`,
-    run.resumedFrom && `resumes ${run.resumedFrom}`,
-  ].filter((fact) => typeof fact === 'string');
   const steps = run.steps.map((step, index) => [
     String(index + 1),
     step.name,
@@ -53,8 +50,11 @@ export function runDetails(run: RunStatus): string[] {
   ]);
   const results = run.results.map(({ name, empty, location }) => [name, empty ? 'EMPTY' : 'has data', location]);
   const paragraphs = [
-    [`Run ${run.id}: ${[formatState(run), ...facts].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(visible),
+    [`Run ${run.id}: ${[formatState(run), ...factsOf(run)].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(
+      visible,
+    ),
     table(['#', 'COMPONENT', 'STATE', 'STARTED (UTC)', 'TIME', 'DAYS'], steps, '  '),
+    notesOf(run).map((note) => `  ${visible(note)}`),
     table(['GOLD TABLE', 'CONTENT', 'LOCATION'], results, '  '),
   ];
   return paragraphs.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));

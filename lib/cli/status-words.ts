@@ -45,3 +45,18 @@ export function formatNote({ steps, emptyResults, state, message = '' }: RunStat
   const notes = [at && `at ${at.name}`, emptyResults.length > 0 && `EMPTY: ${emptyResults.join(', ')}`];
   return notes.filter((note) => typeof note === 'string').join('; ');
 }
+
+/** How long a run took, and what it was asked to do. */
+export function factsOf({ seconds, period, forced, resumedFrom }: RunStatus): string[] {
+  return [
+    formatDuration(seconds),
+    period === undefined ? '' : `period ${formatDays(period)}`,
+    forced === true ? 'forced' : '',
+    resumedFrom === undefined ? '' : `resumes ${resumedFrom}`,
+  ].filter((fact) => fact !== '');
+}
+
+/** What the launcher kept, replaced or ran again. */
+export function notesOf({ steps }: RunStatus): string[] {
+  return steps.flatMap(({ name, notes = [] }, index) => notes.map((note) => `${index + 1}. ${name}: ${note}`));
+}

@@ -5,6 +5,7 @@ import { planRules } from '../plan/rules';
 import { fileRules } from '../workload/file-rules';
 import type { Rule } from '../workload/findings';
 import { jobRules } from '../workload/job/rules';
+import { multimnoRules } from '../workload/multimno/rules';
 import { secretRules } from '../workload/secret-detection';
 import { propRules } from '../workload/validate';
 import { deploymentRules } from './rules';
@@ -13,6 +14,7 @@ import { deploymentRules } from './rules';
 export const ALL_RULES: Readonly<Record<string, readonly { readonly all: Readonly<Record<string, Rule>> }[]>> = {
   'Deployment file and props': [deploymentRules, propRules],
   'Files and folders': [fileRules],
+  Multimno: [multimnoRules],
   'Other Spark jobs': [jobRules],
   'Runs, versions and sizes': [planRules],
   Secrets: [secretRules],

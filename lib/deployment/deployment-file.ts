@@ -62,7 +62,7 @@ export class DeploymentFile {
     const part = soundPart(isPresent ? this.typed[name] : {}, platformNamed(name).schema, name);
     if (isPresent || part.findings.length === 0) return part;
     const required = part.findings.map(({ key = '' }) => key.slice(name.length + 1));
-    const remedy = `Add '${name}:' with at least ${required.join(' and ')}; docs/${name}.md lists its keys.`;
+    const remedy = `Add '${name}:' with at least ${required.join(' and ')}; docs/configuration.md links to all its keys.`;
     const message = `there is no '${name}' section`;
     return { value: undefined, findings: [deploymentRules.finding('section-missing', { key: name, message, remedy })] };
   }

@@ -17,6 +17,8 @@ export interface RunStatus {
   readonly exitCode?: number;
   readonly message?: string;
   readonly period?: RunRecord['period'];
+  readonly periodParts?: RunRecord['periodParts'];
+  readonly forced?: boolean;
   readonly resumedFrom?: string;
   readonly startedAt?: string;
   readonly endedAt?: string;
@@ -53,7 +55,18 @@ function unreadable(id: string, message: string, salvage?: unknown): RunStatus {
 }
 
 function statusOf(id: string, record: RunRecord, now: Date): RunStatus {
-  const { name, exitCode, period, resumedFrom, startedAt, endedAt, aliveUntil, results = [] } = record;
+  const {
+    name,
+    exitCode,
+    period,
+    periodParts,
+    forced,
+    resumedFrom,
+    startedAt,
+    endedAt,
+    aliveUntil,
+    results = [],
+  } = record;
   const isDead = record.state === 'running' && Date.parse(aliveUntil ?? '') < now.getTime();
   // When a dead run stopped is not known, so it is given no length.
   const until = record.state === 'running' && !isDead ? now.toISOString() : endedAt;
@@ -67,6 +80,8 @@ function statusOf(id: string, record: RunRecord, now: Date): RunStatus {
     exitCode,
     message: isDead ? epitaph : record.message,
     period,
+    periodParts,
+    forced,
     resumedFrom,
     startedAt,
     endedAt,

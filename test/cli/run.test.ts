@@ -50,6 +50,12 @@ test('the only run is started with what was asked, under an id that is printed',
   });
 });
 
+test('a rolling period is left for the launcher to work out, as one word', async () => {
+  const start = deploy(['main']);
+  await run('--period', 'The last 7 days');
+  expect(start).toHaveBeenCalledWith('main', expect.objectContaining({ period: 'last-7-days' }));
+});
+
 test.each([
   [['weekly', '--resume'], 'latest'],
   [['--resume', 'weekly'], 'latest'],

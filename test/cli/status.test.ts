@@ -99,7 +99,7 @@ test("the page's bars lie where the components ran", async () => {
 
 test("users' text is neither markup in the page nor control codes at the terminal", async () => {
   const text = '<img src="x">\u001b[2J';
-  const steps = [{ ...EARLIER.steps[0]!, name: text, periods: [{ start: text, end: text }] }];
+  const steps = [{ ...EARLIER.steps[0]!, name: text, notes: [text], periods: [{ start: text, end: text }] }];
   const results = [{ name: text, location: text, empty: true }];
   const home = homeWith([LATER, record('a<b>', { name: text, message: text, resumedFrom: text, steps, results })]);
   const page = await pageOf(home);
