@@ -13,50 +13,25 @@ from typing import Any, Sequence
 
 from multimno_node.errors import NodeError
 from multimno_node.install.pack import FORMAT_VERSION, MAGIC, TRAILER
-from multimno_node.install.wheel import Entry, Wheel
+from multimno_node.install.wheel import Wheel
 
 from .program import serve
 
-SMALLEST_DUPLICATE_BYTES = 64 << 10
 MOST_PROCESSES = 4
 
 
-def checksum(wheel: Wheel, entry: Entry) -> bytes:
-    digest = hashlib.sha256()
-    with wheel.open(entry) as source:
-        for block in iter(lambda: source.read(1 << 20), b""):
-            digest.update(block)
-    return digest.digest()
-
-
-def find_repeats(wheels: Sequence[str], python: str) -> tuple[dict[str, list[str]], list[tuple[str, str]]]:
-    """The paths that each wheel need not write, and those of them that become hard links to an equal file.
-
-    Where two wheels hold one path, the later wins, as with pip.
-    """
-    left_out: dict[str, list[str]] = {file: [] for file in wheels}
-    duplicates = []
+def overwritten_paths(wheels: Sequence[str], python: str) -> dict[str, list[str]]:
+    """For each wheel, the paths that a later one holds too. The later wins, as with pip."""
+    overwritten: dict[str, list[str]] = {file: [] for file in wheels}
     taken: set[bytes] = set()
-    originals: dict[tuple[int, int, int], tuple[str, Entry]] = {}
     for file in reversed(wheels):
-        wheel = Wheel(file)
-        for entry in wheel.entries(python):
+        for entry in Wheel(file).entries(python):
             # A short hash in place of the path, so that memory hardly grows with the number of files.
             key = hashlib.blake2b(entry.path.encode(), digest_size=12).digest()
             if key in taken:
-                left_out[file].append(entry.path)
-                continue
+                overwritten[file].append(entry.path)
             taken.add(key)
-            if isinstance(entry.source, bytes) or entry.size < SMALLEST_DUPLICATE_BYTES or entry.path.endswith(".py"):
-                continue
-            # The loader takes two names of one file for one library, which would then share its state.
-            if ".so" in entry.path.rpartition("/")[2]:
-                continue
-            holder, original = originals.setdefault((entry.size, entry.source.CRC, entry.mode), (file, entry))
-            if original is not entry and checksum(Wheel(holder), original) == checksum(wheel, entry):
-                left_out[file].append(entry.path)
-                duplicates.append((entry.path, original.path))
-    return left_out, duplicates
+    return overwritten
 
 
 def run_shard_writer(request: Any) -> Any:
@@ -70,7 +45,7 @@ def run_shard_writer(request: Any) -> Any:
 def build_pack(request: Any) -> None:
     python, codec = request["python"], request["codec"]
     compiles = sys.implementation.name == "cpython" and python == "{}.{}".format(*sys.version_info)
-    left_out, duplicates = find_repeats(request["wheels"], python)
+    left_out = overwritten_paths(request["wheels"], python)
     jobs = [
         *({"part": "tools", "wheel": file, "codec": "zlib", "leftOut": []} for file in request["tools"]),
         *({"part": "shards", "wheel": file, "codec": codec, "leftOut": left_out[file]} for file in request["wheels"]),
@@ -94,7 +69,7 @@ def build_pack(request: Any) -> None:
                 offset += length
         described = {"formatVersion": FORMAT_VERSION, "name": request["name"], "codec": codec, "compiled": compiles}
         size = sum(job["size"] for job in jobs)
-        index = json.dumps({**described, "size": size, **parts, "duplicates": duplicates}).encode()
+        index = json.dumps({**described, "size": size, **parts}).encode()
         pack.write(index + TRAILER.pack(len(index), hashlib.sha256(index).digest(), MAGIC))
 
 

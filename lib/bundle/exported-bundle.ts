@@ -25,7 +25,7 @@ export interface ExportedBundle {
 
 const CARRY_AGAIN = "Run 'multimno-cdk stage --out' on a connected computer, and carry the whole folder over again.";
 
-export function readChecksums(folder: string): Map<string, string> {
+function readChecksums(folder: string): Map<string, string> {
   const file = path.join(folder, EXPORT_LAYOUT.checksums);
   if (!fs.existsSync(file)) throw failure(`${folder} is no exported bundle: ${file} does not exist`, CARRY_AGAIN);
   const lines = fs.readFileSync(file, 'utf8').replace(/\n$/, '').split('\n');

@@ -12,7 +12,7 @@ from typing import Any, Callable, Sequence
 
 from ..errors import NodeError
 from .folders import Folder
-from .pack import Pack, create
+from .pack import Pack
 from .processes import in_processes, shares
 
 PYTHON = "{}.{}".format(*sys.version_info)
@@ -65,7 +65,6 @@ def fill_environment(
     for pack in packs:
         unpack = partial(pack.unpack, folder=folder, decompress=pack.decompressor(tools))
         in_processes([*(partial(unpack, share) for share in shares(pack.index["shards"])), *meanwhile])
-        pack.link_duplicates(folder)
         meanwhile = []
     in_processes(meanwhile)
     make_venv(folder, venv.path)
@@ -112,8 +111,7 @@ def point_at_interpreter(script: Path, interpreter: Path) -> None:
     first = f"#!{interpreter}\n"
     if len(first.encode()) > LONGEST_SHEBANG or any(character.isspace() for character in str(interpreter)):
         first = f"#!/bin/sh\n'''exec' {shlex.quote(str(interpreter))} \"$0\" \"$@\"\n' '''\n"
-    with open(create(str(script), 0o755), "wb") as target:
-        target.write(first.encode() + body)
+    script.write_bytes(first.encode() + body)
 
 
 def compile_sources(folder: Path) -> None:

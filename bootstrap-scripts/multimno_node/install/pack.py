@@ -41,16 +41,6 @@ def leaves_folder(name: str) -> bool:
     return "\0" in name or not {"", ".", ".."}.isdisjoint(name.split("/"))
 
 
-def create(path: str, mode: int) -> int:
-    """Never writes into a file that is there already, since that may be a hard link to another."""
-    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
-    try:
-        return os.open(path, flags, mode)
-    except FileExistsError:
-        os.unlink(path)
-        return os.open(path, flags, mode)
-
-
 def write_at(descriptor: int, content: memoryview, offset: int) -> None:
     while content:
         written = os.pwrite(descriptor, content, offset)
@@ -102,15 +92,22 @@ class Pack:
                 stored = os.pread(pack.fileno(), length, offset)
                 if hashlib.sha256(stored).hexdigest() != checksum:
                     raise Damaged(self.name, f"the {length} bytes from byte {offset} fail their checksum")
-                self._write_shard(memoryview(decompress(stored)), str(folder), folders)
+                self._write_shard(memoryview(decompress(stored)), folder, folders)
 
-    def _write_shard(self, shard: memoryview, folder: str, folders: set[str]) -> None:
+    def _write_shard(self, shard: memoryview, folder: Path, folders: set[str]) -> None:
         start = TABLE_LENGTH.size + TABLE_LENGTH.unpack_from(shard)[0]
         for name, mode, length, offset, size in json.loads(bytes(shard[TABLE_LENGTH.size : start])):
-            path = self._place(folder, name, folders)
-            descriptor = create(path, mode) if length == size else os.open(path, os.O_WRONLY | os.O_CREAT, mode)
+            if leaves_folder(name):
+                raise Damaged(self.name, f"its entry {name} would be written outside the environment")
+            path = f"{folder}/{name}"
+            parent = path.rpartition("/")[0]
+            if parent not in folders:
+                os.makedirs(parent, exist_ok=True)
+                folders.add(parent)
+            # Other processes may be writing other pieces of this file.
+            descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | (os.O_TRUNC if length == size else 0), mode)
             try:
-                if length != size and offset + length == size:
+                if offset > 0 and offset + length == size:
                     os.ftruncate(descriptor, size)
                 write_at(descriptor, shard[start : start + length], offset)
                 if name.endswith(".py"):
@@ -118,21 +115,3 @@ class Pack:
             finally:
                 os.close(descriptor)
             start += length
-
-    def link_duplicates(self, folder: Path) -> None:
-        folders: set[str] = set()
-        for name, original in self.index["duplicates"]:
-            path = self._place(str(folder), name, folders)
-            if os.path.lexists(path):
-                os.unlink(path)
-            os.link(self._place(str(folder), original, folders), path)
-
-    def _place(self, folder: str, name: str, folders: set[str]) -> str:
-        if leaves_folder(name):
-            raise Damaged(self.name, f"its entry {name} would be written outside the environment")
-        path = f"{folder}/{name}"
-        parent = path.rpartition("/")[0]
-        if parent not in folders:
-            os.makedirs(parent, exist_ok=True)
-            folders.add(parent)
-        return path

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Iterator, NamedTuple
 
 from ..errors import NodeError
-from .pack import create, leaves_folder
+from .pack import leaves_folder
 
 LARGEST_UNPACKED_BYTES = 16 << 30
 
@@ -103,5 +103,6 @@ class Wheel:
         for entry in self.entries(python):
             path = folder / entry.path
             path.parent.mkdir(parents=True, exist_ok=True)
-            with self.open(entry) as source, open(create(str(path), entry.mode), "wb") as target:
+            with self.open(entry) as source, path.open("wb") as target:
                 shutil.copyfileobj(source, target, 1 << 20)
+            path.chmod(entry.mode)

@@ -10,7 +10,12 @@ import { licensesInside, requireJar } from './jar-file';
 import { folderIn, jarFileName, licensesIn, parseCoordinates, pomOf } from './pom';
 
 const PLUGIN = 'org.apache.maven.plugins:maven-dependency-plugin';
-const COPY_DEPENDENCIES = [`${PLUGIN}:3.6.1:copy-dependencies`, '-DincludeScope=runtime', '-Dmdep.addParentPoms'];
+const COPY_DEPENDENCIES = [
+  `${PLUGIN}:3.6.1:copy-dependencies`,
+  '-DincludeScope=runtime',
+  '-Dmdep.copyPom',
+  '-Dmdep.addParentPoms',
+];
 const INTO_REPOSITORY = ['-DoutputDirectory=repository', '-Dmdep.useRepositoryLayout'];
 const NO_DEPENDENCIES = ['*:*'];
 // Maven does nothing for long, so the quick-starting compiler serves it best.
