@@ -29,7 +29,7 @@ function keysOf(schema, prefix = '') {
 /** Editors show a key's description beside it; taking that from the reference keeps the two alike. */
 function describedSchema() {
   const { deploymentJsonSchema } = require('../dist/lib/deployment/json-schema');
-  const schema = JSON.parse(JSON.stringify(deploymentJsonSchema()));
+  const schema = deploymentJsonSchema();
   const documented = documentedKeys();
   for (const [key, inner] of keysOf(schema).filter(([name]) => documented.has(name))) {
     const { unset, meaning } = documented.get(key);

@@ -7,8 +7,8 @@ import { FileSchema } from './schema';
 type JsonSchema = z.core.JSONSchema.BaseSchema;
 
 /** An editor takes `2.2` for a number and `true` for a boolean, where our reader keeps both as text. */
-function allowUnquoted(schema: JsonSchema): void {
-  if (schema.type !== 'string' || (schema.const ?? schema.format) !== undefined) return;
+function allowUnquoted(schema: JsonSchema | null): void {
+  if (schema?.type !== 'string' || (schema.const ?? schema.format) !== undefined) return;
   const numbers = schema.enum?.filter((value) => /^\d+(\.\d+)?$/.test(String(value))).map(Number);
   const pattern = new RegExp(schema.pattern ?? '');
   const takesNumbers =
@@ -22,15 +22,22 @@ function allowUnquoted(schema: JsonSchema): void {
 /** The whole deployment file as a JSON Schema, for editors. */
 export function deploymentJsonSchema(): JsonSchema {
   const kinds = Object.entries(WORKLOAD_KINDS).map(([kind, load]) => workloadSchema(kind, load().schema));
+  // A run or a section that needs no key may be written with nothing after it, which an editor reads as null.
   const sections = PLATFORM_NAMES.map((name) => {
     const { schema } = platformNamed(name);
     return [name, schema.safeParse({}).success ? schema.nullish() : schema.optional()];
   });
-  const whole = z.strictObject({ ...FileSchema.shape, workload: z.union(kinds), ...Object.fromEntries(sections) });
-  return z.toJSONSchema(whole.meta({ title: 'multimno-cdk deployment file' }), {
-    target: 'draft-7',
-    io: 'input',
-    unrepresentable: 'any',
-    override: ({ jsonSchema }) => allowUnquoted(jsonSchema),
+  const runs = z.record(z.string(), FileSchema.shape.runs.unwrap().valueType.nullable()).optional();
+  const whole = z.strictObject({
+    ...FileSchema.shape,
+    workload: z.union(kinds),
+    runs,
+    ...Object.fromEntries(sections),
   });
+  const titled = whole.meta({ title: 'multimno-cdk deployment file' });
+  const exact = z.toJSONSchema(titled, { target: 'draft-7', io: 'input', unrepresentable: 'any' });
+  return JSON.parse(JSON.stringify(exact), (key, part: JsonSchema) => {
+    if (key !== 'propertyNames') allowUnquoted(part);
+    return part;
+  }) as JsonSchema;
 }

@@ -1,0 +1,88 @@
+import { execFileSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import Ajv from 'ajv';
+import { parse } from 'yaml';
+import { createProgram } from '../../lib/cli/main';
+import { startingDeploymentFile } from '../../lib/cli/starting-project';
+import { MOST_VALUES } from '../../lib/deployment/yaml-syntax';
+import { formatBytes, LIMITS } from '../../lib/workload/limits';
+import { ROOT } from '../support/paths';
+
+const page = (name: string) => fs.readFileSync(path.join(ROOT, 'docs', name), 'utf8');
+
+/** What scripts/write-schema.js makes of dist/. */
+const { schema, keys, documented } = JSON.parse(
+  execFileSync(process.execPath, [
+    '-p',
+    `const { describedSchema, documentedKeys, keysOf } = require(process.argv[1]);
+     const schema = describedSchema();
+     JSON.stringify({ schema, keys: keysOf(schema).map(([key]) => key), documented: [...documentedKeys().keys()] })`,
+    path.join(ROOT, 'scripts', 'write-schema.js'),
+  ]).toString(),
+) as { schema: any; keys: string[]; documented: string[] };
+
+describe('the docs', () => {
+  test("have a row for each common key and each of Multimno's, and for no other", () => {
+    const ofThisPage = keys.filter((key) => !/^(aws|gcp|kubernetes)\.|studyPeriod\./.test(key));
+    expect(documented.toSorted()).toEqual(ofThisPage.toSorted());
+  });
+
+  test('name every key of the other kinds of workload', () => {
+    const kinds: any[] = schema.properties.workload.anyOf.filter(
+      (kind: any) => kind.properties.kind.const !== 'multimno',
+    );
+    const names = kinds.flatMap((kind) => [kind.properties.kind.const, ...Object.keys(kind.properties)]);
+    expect(names).toContain('script');
+    expect(names.filter((name) => !page('jobs.md').includes(`\`${name}\``))).toEqual([]);
+  });
+
+  test('state every limit', () => {
+    const stated = page('configuration.md')
+      .split('## Limits')[1]!
+      .match(/(?<=\| )\d+( MiB)?(?= +\|$)/gm);
+    const limits = Object.entries(LIMITS).map(([name, value]) =>
+      name.endsWith('Bytes') ? formatBytes(value) : `${value}`,
+    );
+    expect(stated!.toSorted()).toEqual([...limits, `${MOST_VALUES}`].toSorted());
+  });
+
+  test.each([
+    ['configuration.md', ['init', 'check', 'synth']],
+    ['operating.md', ['run', 'status', 'logs']],
+  ])('%s names every flag of %j', (name, commands) => {
+    const flags = createProgram()
+      .commands.filter((command) => commands.includes(command.name()))
+      .flatMap(({ options }) => options.map(({ long }) => long!));
+    expect(flags.filter((flag) => !page(name).includes(flag))).toEqual([]);
+  });
+});
+
+describe('the JSON Schema', () => {
+  const accepts = new Ajv({ strictTypes: true, allowUnionTypes: true, validateFormats: false }).compile(schema);
+  const faultsIn = (text: string) => (accepts(parse(text)) ? [] : accepts.errors);
+  const JOB = 'workload: { kind: pyspark, script: a.py }\n';
+
+  test('accepts the starting file, and every example, as an editor reads them', () => {
+    const folder = path.join(ROOT, 'examples');
+    const examples = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((it) => it.endsWith('.yaml'));
+    const texts = examples.map((name) => fs.readFileSync(path.join(folder, name), 'utf8'));
+    const unquoted = `${JOB}tags: { year: 2023 }\naws:\ngcp: { project: p, region: r, imageVersion: 2.2 }\nruns:\n  a:`;
+    for (const text of [startingDeploymentFile('a', 'b'), unquoted, ...texts]) expect(faultsIn(text)).toEqual([]);
+  });
+
+  test.each([
+    'name: a',
+    'workload: { kind: multimno, source: a }',
+    'workload: { kind: pyspark, script: a.py, pipeline: b }',
+    `${JOB}airgapped: true`,
+    `${JOB}aws: { workers: many }`,
+    `${JOB}gcp:`,
+  ])('refuses %j', (text) => {
+    expect(faultsIn(text)).not.toEqual([]);
+  });
+
+  test("carries the reference's words for editors to show", () => {
+    expect(schema.properties.airGapped.description).toMatch(/^Stage every dependency.* Default: `false`\.$/);
+  });
+});
