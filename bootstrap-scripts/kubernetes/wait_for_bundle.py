@@ -33,7 +33,7 @@ def main() -> int:
 
     deadline = time.monotonic() + args.minutes * 60
     reported = None
-    while (reason := obstacle()) is not None:
+    for reason in iter(obstacle, None):
         if time.monotonic() >= deadline:
             print(f"multimno: gave up after {args.minutes:g} minutes: {reason}", file=sys.stderr)
             return 1

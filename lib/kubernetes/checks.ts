@@ -3,7 +3,8 @@ import type { Finding } from '../workload/findings';
 import { findSecret } from '../workload/secret-detection';
 import { LABEL_PREFIX } from './names';
 import { kubernetesRules } from './rules';
-import { ObjectName, SecretKey, type KubernetesSection } from './settings';
+import { ObjectName, SecretKey } from './schemas';
+import type { KubernetesSection } from './settings';
 import { hasExecutorPods, workerCount } from './sizes';
 import { hostOf, storeDestination, trialStoreSettings } from './store';
 

@@ -5,7 +5,7 @@ import { DeploymentOptionsSchema } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
 import { attachFindings, objectsIn } from './api-objects';
 import { checkTags } from './checks';
-import { NamespaceName } from './settings';
+import { NamespaceName } from './schemas';
 
 export interface KubernetesNamespaceProps {
   readonly name: string;

@@ -4,7 +4,8 @@ import { planDeployment, type DeploymentPlan } from '../plan/plan';
 import type { Platform } from '../plan/platform';
 import { checkKubernetes } from './checks';
 import { imageContents, sparkImage } from './image';
-import { KubernetesSectionSchema, type KubernetesSection, type PodSize } from './settings';
+import { KubernetesSectionSchema } from './schemas';
+import type { KubernetesSection, PodSize } from './settings';
 import { hasExecutorPods, podSize } from './sizes';
 
 export type { KubernetesSection } from './settings';

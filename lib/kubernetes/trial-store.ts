@@ -8,14 +8,8 @@ import { checkTags } from './checks';
 import { imageIn } from './image';
 import { COMPONENT_LABEL, DEPLOYMENT_LABEL } from './names';
 import { CONTAINER_SECURITY, restrictedPod, storeKeys } from './pod-basics';
-import {
-  NamespaceName,
-  RegistrySchema,
-  TrialStoreSchema,
-  type RegistrySettings,
-  type Store,
-  type TrialStoreSettings,
-} from './settings';
+import { NamespaceName, RegistrySchema, TrialStoreSchema } from './schemas';
+import type { RegistrySettings, Store, TrialStoreSettings } from './settings';
 import { TRIAL_STORE_PORT, trialStoreName, trialStoreOf } from './store';
 
 export interface KubernetesTrialStoreProps extends TrialStoreSettings, RegistrySettings {
