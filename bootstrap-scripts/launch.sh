@@ -1,9 +1,17 @@
 #!/usr/bin/env bash
 # Starts a run on a node that bootstrap.sh has prepared.
-#
-#   launch.sh layer=<manifest> [key=value ...]   a deployed run
-#   launch.sh <pipeline.json> [key=value ...]    a pipeline file on this node
 set -euo pipefail
+
+usage() {
+  echo 'usage: launch.sh layer=<manifest> [key=value ...]   starts a deployed run'
+  echo '       launch.sh <pipeline.json> [key=value ...]    starts a pipeline file on this node'
+  echo 'keys:  id period resume force half-written catch-up now wait lock-seconds request value.<name> conf.<setting>'
+}
+
+case "${1:-}" in
+  -h | --help) usage && exit 0 ;;
+  '') usage >&2 && exit 1 ;;
+esac
 
 # This file lies in opt/workdir/code, below / or below a folder that stands for it.
 root="$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../../.." && pwd)"

@@ -41,7 +41,10 @@ describe('a failure and then a resume', () => {
     const { node, failed } = await failedAt('Score', 'early', dailyPipeline('replaces'));
     const [clean, , exporter] = dailyPipeline('replaces');
     const mended = rowStep('Score', { writes: 'replaces', source: 'Clean', neighbours: 1, factor: 10 });
-    node.deploy([clean!, mended, exporter!], { period: fixed('2023-02-01'), files: { 'general.ini': 'changed' } });
+    node.deploy([clean!, mended, exporter!], {
+      period: fixed('2023-02-01'),
+      sparkConf: { 'spark.executor.memory': '8g' },
+    });
 
     const { output } = await node.succeed(`resume=${failed.id}`);
 

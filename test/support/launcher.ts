@@ -85,7 +85,7 @@ export class Running {
 
   constructor(
     readonly child: ChildProcess,
-    private readonly node: TestNode,
+    readonly node: TestNode,
   ) {
     for (const stream of [child.stdout, child.stderr])
       stream?.setEncoding('utf8').on('data', (text) => (this.output += text));

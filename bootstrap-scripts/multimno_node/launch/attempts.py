@@ -33,13 +33,13 @@ class Attempts:
     def changes_since(self, before: Listing) -> Changes:
         return compare(before, self._outputs.look(list(before)))
 
-    def write_receipt(self, attempt: Attempt, before: Listing) -> str | None:
+    def receipt(self, attempt: Attempt, before: Listing) -> tuple[str | None, dict[str, bytes]]:
+        """Its name and the object to write, unless deleting what the attempt added would not undo it."""
         changes = self.changes_since(before)
         if not attempt.outputs or changes.altered:
-            return None
+            return None, {}
         name = f"{attempt.run}/{attempt.token}"
-        self._home.write(receipt_key(name), encode_document({"added": changes.added}))
-        return name
+        return name, {receipt_key(name): encode_document({"added": changes.added})}
 
     def record_failure(self, attempt: Attempt, before: Listing) -> bool:
         """Fixes what it left, so that nothing that arrives later is taken for its work. Says whether it left any."""

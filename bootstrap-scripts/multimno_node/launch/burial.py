@@ -6,15 +6,29 @@ import contextlib
 from pathlib import Path
 
 from ..errors import NodeError
-from ..stores import Store
+from ..site import Site
+from ..stores import Store, open_store
 from .clock import timestamp
 from .console import chunk_name, own_line
-from .layout import alert_key, output_folder, read_document, record_key
+from .layout import alert_key, claim_key, output_folder, read_document, record_key
 from .outcome import KILLED_CODE, Outcome
 from .presence import Presence
+from .processes import stop_processes
 from .record import Record
+from .yarn import kill_applications
 
 KILLED = Outcome("failed", KILLED_CODE, "the launcher was killed, or its node was lost; go on with resume=latest")
+
+
+def bury(site: Site, presence: Presence, run_id: str, in_step: bool = True, leader: int | None = None) -> None:
+    """The claim goes last, so that the next run starts only when nothing of this one writes any more."""
+    if in_step:
+        stop_processes(presence.token, leader, grace_seconds=0)
+        if site.master == "yarn":
+            kill_applications(presence.token)
+    home = open_store(site.home, site)
+    close_record(home, run_id, presence)
+    home.delete(claim_key(presence.token))
 
 
 def close_record(home: Store, run_id: str, presence: Presence) -> None:

@@ -47,8 +47,9 @@ def execute(command: Command, launch: Launch, lock: Lock) -> int:
             waiter.join(POLL_SECONDS)
         succeeded = process.returncode == 0
         if not succeeded:
-            # Whoever cancels may signal the step too, and it can end before the launcher has looked.
+            # Whoever cancels the run or takes its lock may end the step before the launcher has looked.
             launch.interruption.check()
+            lock.check()
     except LockLost:
         grace_seconds = 0
         raise

@@ -9,24 +9,8 @@ import signal
 from typing import Any
 
 from ..site import Site
-from ..stores import open_store
-from .burial import close_record
-from .lock import claim_key
+from .burial import bury
 from .presence import Presence
-from .processes import stop_processes
-from .yarn import kill_applications
-
-
-def clean_up(site: Site, presence: Presence, known: dict[str, Any]) -> None:
-    if known.get("in_step"):
-        stop_processes(presence.token, known.get("leader"), grace_seconds=0)
-        if site.master == "yarn":
-            kill_applications(presence.token)
-    if "run" in known:
-        home = open_store(site.home, site)
-        close_record(home, known["run"], presence)
-        home.delete(claim_key(presence.token))
-    presence.remove()
 
 
 def watch(site: Site, presence: Presence, pipe: int) -> None:
@@ -41,8 +25,9 @@ def watch(site: Site, presence: Presence, pipe: int) -> None:
     with open(pipe, "rb") as messages:
         for message in messages:
             known.update(json.loads(message))
-    if not known.get("dismissed"):
-        clean_up(site, presence, known)
+    if "run" in known and not known.get("dismissed"):
+        bury(site, presence, known["run"], known.get("in_step", False), known.get("leader"))
+    presence.remove()
 
 
 class Guard:

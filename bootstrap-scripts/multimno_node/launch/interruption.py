@@ -31,6 +31,11 @@ def lineage() -> list[int]:
     return pids
 
 
+def is_unbroken(pids: list[int]) -> bool:
+    parents = [os.getppid(), *(process and process.parent for process in map(read_process, pids[:-1]))]
+    return parents == pids
+
+
 class Interruption:
     def __init__(self) -> None:
         self._outcome: Outcome | None = None
@@ -46,7 +51,7 @@ class Interruption:
         if self.timeout_minutes is not None and time.monotonic() - self._started > 60 * self.timeout_minutes:
             message = f"the run took longer than its limit of {self.timeout_minutes:g} minutes"
             self._stop(Outcome("timed-out", TIMED_OUT_CODE, message))
-        if self._lineage is not None and lineage() != self._lineage:
+        if self._lineage is not None and not is_unbroken(self._lineage):
             self._stop(Outcome("cancelled", TERMINATED_CODE, "the process that started the run has ended"))
         if self._outcome is not None:
             raise Ended(self._outcome)

@@ -30,6 +30,10 @@ def alert_key(run_id: str, alert: str) -> str:
     return f"state/alerts/{run_id}/{alert}"
 
 
+def claim_key(token: str) -> str:
+    return f"{LOCKS}/{token}.json"
+
+
 def request_key(name: str) -> str:
     return f"state/requests/{name}.json"
 

@@ -15,14 +15,13 @@ from pathlib import PurePosixPath
 from typing import Callable, NamedTuple
 
 from ..errors import NodeError
-from ..stores import Store, StoreError
-from .burial import close_record
+from ..stores import StoreError
+from .burial import bury
 from .clock import timestamp
-from .interruption import Interruption
-from .layout import LOCKS, encode_document
+from .context import Launch
+from .layout import LOCKS, claim_key, encode_document
 from .outcome import Refused
 from .presence import Presence
-from .processes import stop_processes
 
 CONTEST_ROUNDS = 6
 # Of a claim's life. The rest is the time in which a launcher that cannot renew it stops its step.
@@ -43,28 +42,27 @@ class Claim(NamedTuple):
     held: bool
 
 
-def claim_key(token: str) -> str:
-    return f"{LOCKS}/{token}.json"
-
-
 class Lock:
-    def __init__(self, home: Store, claim: Claim, life_seconds: float, say: Callable[[str], None]) -> None:
-        self._home = home
-        self._claim = claim
+    def __init__(self, launch: Launch, run_name: str, life_seconds: float) -> None:
+        self._launch = launch
+        self._home = launch.home
+        self._claim = Claim(launch.presence.token, launch.run_id, run_name, alive_until="", held=False)
         self._life_seconds = life_seconds
-        self._say = say
+        self._say = launch.console.say
+        self._confirmed_at = 0.0
         self._trusted_until = 0.0
         self._was_removed = False
         self._released = threading.Event()
         self._renewer = threading.Thread(target=self._keep_renewing, daemon=True)
 
-    def acquire(self, patience_minutes: Callable[[Claim], float], interruption: Interruption) -> None:
+    def acquire(self, patience_minutes: Callable[[Claim], float]) -> None:
+        interruption = self._launch.interruption
         started = time.monotonic()
         contests = 0
         awaited = None
         while True:
             self._write_claim()
-            rivals = [claim for claim in self._rivals() if self._is_alive(claim, interruption)]
+            rivals = [claim for claim in self._rivals() if self._is_alive(claim)]
             if not rivals:
                 break
             self._home.delete(claim_key(self._claim.token))
@@ -74,6 +72,8 @@ class Lock:
                 interruption.sleep(random.uniform(0, self._home.calm_seconds / 10 * 2**contests))
                 continue
             seconds_left = started + 60 * patience_minutes(rival) - time.monotonic()
+            if claim_key(rival.token) not in self._home.list(LOCKS):
+                continue
             if seconds_left <= 0:
                 raise Refused(
                     f"run {rival.run} is using {self._home.url}. Launch again when it has ended, or with "
@@ -85,6 +85,7 @@ class Lock:
             interruption.sleep(min(seconds_left, self._home.calm_seconds * random.uniform(1, 3)))
         self._claim = self._claim._replace(held=True)
         self._write_claim()
+        self._confirmed_at = time.monotonic()
         self._renewer.start()
 
     def check(self) -> None:
@@ -94,8 +95,9 @@ class Lock:
             raise LockLost("the run could not renew its lock in time, and stopped so that two runs never write at once")
 
     def confirm(self) -> None:
-        """Asks the store, where `check` goes by the last renewal."""
-        self._was_removed = self._was_removed or claim_key(self._claim.token) not in self._home.list(LOCKS)
+        """Asks the store, unless it has just answered; `check` goes by the last renewal."""
+        if time.monotonic() - self._confirmed_at > self._home.calm_seconds:
+            self._look_for_claim()
         self.check()
 
     def release(self) -> None:
@@ -107,6 +109,10 @@ class Lock:
                 self._home.delete(claim_key(self._claim.token))
         except StoreError as error:
             self._say(f"the lock stays until it expires: {error}")
+
+    def _look_for_claim(self) -> None:
+        self._was_removed = self._was_removed or claim_key(self._claim.token) not in self._home.list(LOCKS)
+        self._confirmed_at = time.monotonic()
 
     def _write_claim(self) -> None:
         trusted_until = time.monotonic() + self._life_seconds * TRUSTED_SHARE
@@ -131,19 +137,17 @@ class Lock:
                 ) from None
         return claims
 
-    def _is_alive(self, claim: Claim, interruption: Interruption) -> bool:
+    def _is_alive(self, claim: Claim) -> bool:
         """Clears a dead launch's claim away."""
         presence = Presence(claim.token)
         if presence.is_dead("launcher"):
             give_up_at = time.monotonic() + GUARD_SECONDS
             while presence.folder.exists() and not presence.is_dead("guard") and time.monotonic() < give_up_at:
-                interruption.sleep(0.1)
+                self._launch.interruption.sleep(0.1)
         elif claim.alive_until > timestamp():
             return True
         self._say(f"run {claim.run} no longer holds its lock")
-        stop_processes(claim.token, None, grace_seconds=0)
-        close_record(self._home, claim.run, presence)
-        self._home.delete(claim_key(claim.token))
+        bury(self._launch.site, presence, claim.run, in_step=claim.held)
         if presence.is_dead("launcher"):
             presence.remove()
         return False
@@ -152,5 +156,6 @@ class Lock:
         with contextlib.suppress(LockLost):
             while not self._released.wait(self._life_seconds / 5):
                 with contextlib.suppress(StoreError, OSError):
-                    self.confirm()
+                    self._look_for_claim()
+                    self.check()
                     self._write_claim()

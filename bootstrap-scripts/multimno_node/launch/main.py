@@ -50,13 +50,12 @@ def hold_lock_and_run(launch: Launch, manifest: Manifest, arguments: Arguments, 
         is_scheduled = isinstance(manifest.period, Rolling) and arguments.period is None
         return SCHEDULED_WAIT_MINUTES if is_scheduled and rival.name != manifest.name else 0
 
-    claim = Claim(launch.presence.token, launch.run_id, manifest.name, alive_until="", held=False)
-    lock = Lock(launch.home, claim, arguments.lock_seconds, launch.console.say)
+    lock = Lock(launch, manifest.name, arguments.lock_seconds)
     try:
-        lock.acquire(patience_minutes, launch.interruption)
+        lock.acquire(patience_minutes)
         Run(launch, manifest, arguments, artifacts).perform(lock)
     finally:
-        launch.reporter.publish_logs()
+        launch.reporter.take_logs()
         lock.release()
 
 
@@ -122,5 +121,4 @@ def main(root: str, words: Sequence[str]) -> int:
         launch.console.say(outcome.message)
     launch.reporter.finish(outcome)
     launch.guard.dismiss()
-    launch.presence.remove()
     return outcome.exit_code

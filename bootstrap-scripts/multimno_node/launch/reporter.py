@@ -33,12 +33,9 @@ class LogFolder:
         stats = {name: file.stat() for name, file in files_below(self._path).items() if file.is_file()}
         return {name: (stat.st_mtime_ns, stat.st_size) for name, stat in stats.items()}
 
-    def upload_changed(self, home: Store, run_id: str, console: Console) -> None:
-        versions = self._versions()
-        changed = [name for name, version in versions.items() if self._seen.get(name) != version]
-        folder = logs_folder(run_id)
-        home.upload_all({f"{folder}/{name}": console.redact((self._path / name).read_bytes()) for name in changed})
-        self._seen = versions
+    def read_changed(self) -> dict[str, bytes]:
+        seen, self._seen = self._seen, self._versions()
+        return {name: (self._path / name).read_bytes() for name, now in self._seen.items() if seen.get(name) != now}
 
 
 class Reporter:
@@ -49,7 +46,7 @@ class Reporter:
         self._busy_file = busy_file
         self._mutex = threading.Lock()
         self._finished = threading.Event()
-        self._alerts: dict[str, bytes] = {}
+        self._waiting: dict[str, bytes] = {}
         self._life_seconds = 0.0
         self._published_at = 0.0
         self.logs: LogFolder | None = None
@@ -68,12 +65,16 @@ class Reporter:
                 self._upload({**(also or {}), record_key(self._record.get("id")): self._record.encode()})
                 self._published_at = time.monotonic()
 
-    def publish_logs(self) -> None:
+    def take_logs(self) -> None:
+        """They go with the next call to the store."""
         try:
-            if self.logs is not None:
-                self.logs.upload_changed(self._home, self._record.get("id"), self._console)
-        except (StoreError, OSError) as error:
-            self._console.say(f"the logs stay on this node for now: {error}")
+            changed = {} if self.logs is None else self.logs.read_changed()
+        except OSError as error:
+            self._console.say(f"could not read the logs: {error}")
+            return
+        folder = logs_folder(self._record.get("id"))
+        with self._mutex:
+            self._waiting.update({f"{folder}/{name}": self._console.redact(log) for name, log in changed.items()})
 
     def finish(self, outcome: Outcome) -> None:
         """Whoever finds the record ended finds all output too, and whoever is alerted finds the record."""
@@ -95,8 +96,8 @@ class Reporter:
     def _upload(self, objects: Mapping[str, bytes]) -> None:
         chunks = self._console.seal()
         folder = output_folder(self._record.get("id"))
-        self._home.upload_all({**{f"{folder}/{chunk.name}": chunk for chunk in chunks}, **self._alerts, **objects})
-        self._alerts = {}
+        self._home.upload_all({**{f"{folder}/{chunk.name}": chunk for chunk in chunks}, **self._waiting, **objects})
+        self._waiting = {}
         for chunk in chunks:
             chunk.unlink()
 
@@ -116,7 +117,7 @@ class Reporter:
                 if time.monotonic() >= overdue_at and not self._finished.is_set():
                     overdue_at = float("inf")
                     self._console.say(f"run {self._record.get('id')} overdue")
-                    self._alerts[alert_key(self._record.get("id"), "overdue")] = b""
+                    self._waiting[alert_key(self._record.get("id"), "overdue")] = b""
             # What does not get through now goes with the next call; the lock decides when silence is too long.
             with contextlib.suppress(StoreError, OSError):
                 if time.monotonic() - self._published_at >= renewal_seconds:

@@ -111,7 +111,9 @@ class Run:
             own_renderer.render(list(placeholders_in([step.action, step.files, step.results])))
             for name in step.files:
                 inside(site.workdir, name)
-            outputs = self._outputs.names(own_renderer.render(output) for output in step.outputs)
+            # Outputs that move with the dates differ between one invocation and the next, so they prove nothing.
+            are_fixed = not any("date" in placeholder for placeholder in placeholders_in(step.outputs))
+            outputs = self._outputs.names(map(renderer.render, step.outputs)) if are_fixed else []
             summary = fingerprint(step, manifest, renderer.values, site.runtime, is_dated=wanted[0] is not None)
             tasks.append(Task(step, summary, outputs, wanted, finished_before))
         return tasks

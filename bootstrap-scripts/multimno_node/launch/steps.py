@@ -40,10 +40,13 @@ class StepRunner:
         self._renderer = renderer
         self._outputs = Outputs(launch.home, launch.site)
         self._attempts = Attempts(launch.home, self._outputs)
+        self._receipts: dict[str, bytes] = {}
 
     def save(self) -> None:
         self._lock.confirm()
-        self._launch.reporter.publish({LEDGER: self._ledger.encode()})
+        self._launch.reporter.take_logs()
+        self._launch.reporter.publish({**self._receipts, LEDGER: self._ledger.encode()})
+        self._receipts = {}
 
     def run_all(self, planned: Sequence[Work], doomed: Sequence[Objects]) -> None:
         record, say = self._launch.record, self._launch.console.say
@@ -79,12 +82,11 @@ class StepRunner:
                     raise self._failure(index, work.task.step, code)
                 if number == len(work.invocations):
                     record.update_step(index, state="succeeded", endedAt=timestamp(), exitCode=0)
-                    say(f"{label} succeeded in {time.monotonic() - started:.0f} s")
                 self.save()
         except (Ended, NodeError):
             say(f"{label} failed after {time.monotonic() - started:.0f} s")
             raise
-        self._launch.reporter.publish_logs()
+        say(f"{label} succeeded in {time.monotonic() - started:.0f} s")
 
     def _failure(self, index: int, step: Step, code: int) -> Ended:
         state = "quality-stop" if code == QUALITY_STOP_CODE else "failed"
@@ -126,7 +128,9 @@ class StepRunner:
         if code != 0:
             self._note_failure(before)
             return code
-        receipt = ledger.attempt and self._attempts.write_receipt(ledger.attempt, before)
+        receipt = None
+        if ledger.attempt is not None:
+            receipt, self._receipts = self._attempts.receipt(ledger.attempt, before)
         ledger.attempt = None
         ledger.add(step.key, Batch(launch.run_id, 0, task.fingerprint, days, task.outputs, receipt))
         return 0
