@@ -89,7 +89,8 @@ export function describeComponent(
   const useCase = readUseCase(id, config, findings);
   const label = useCase === undefined ? id : `${id}.${useCase}`;
   const known = CATALOGUE.get(label) ?? CATALOGUE.get(id);
-  const pathSections = config.sections().filter(isPathSection);
+  // Data sets are in the subsections; [Paths] itself holds the folders that they share.
+  const pathSections = [...config.sections().filter((name) => name !== 'Paths' && isPathSection(name)), 'Paths'];
 
   function dataSet(usualKey: string): DataSet {
     const namedBy = KEY_NAMED_BY[usualKey];

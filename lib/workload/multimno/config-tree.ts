@@ -17,6 +17,16 @@ export interface ParsedIni {
 /** Where the manual procedure puts the configuration, and so how a runbook's pipeline may name it. */
 const ON_NODE = /^\/opt\/workdir\//;
 const MOST_SUGGESTIONS = 3;
+/** Every section has all keys of [DEFAULT], so the work grows with the product of the two. */
+const MOST_SECTIONS = 200;
+const MOST_KEYS = 5000;
+
+function checkSize(sections: IniSections, file: string): Finding[] {
+  const keys = [...sections.values()].reduce((sum, { size }) => sum + size, 0);
+  if (sections.size <= MOST_SECTIONS && keys <= MOST_KEYS) return [];
+  const message = `the file has ${sections.size} sections and ${keys} keys; the limits are ${MOST_SECTIONS} and ${MOST_KEYS}`;
+  return [finding('ini-too-large', { file, line: 1, message })];
+}
 
 function remembered<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
   const value = known.get(key) ?? make();
@@ -71,6 +81,7 @@ export class ConfigTree {
       const read = readTextFile(file);
       if ('finding' in read) return { findings: [read.finding], characters: 0 };
       const { sections, findings } = parseIni(read.text, file);
+      findings.push(...checkSize(sections, file));
       return { sections: findings.length === 0 ? sections : undefined, findings, characters: read.text.length };
     });
   }

@@ -3,7 +3,7 @@ import { LIMITS } from '../limits';
 import { nearest } from '../nearest';
 import { templateParts, type Placeholder } from '../template';
 import { shown, type IniFile } from './ini-file';
-import { DEFAULT_SECTION, type IniEntry } from './ini-syntax';
+import { DEFAULT_SECTION, MOST_FAULTS, type IniEntry } from './ini-syntax';
 import { finding } from './rules';
 
 export interface Resolved {
@@ -35,6 +35,7 @@ const PLACEHOLDER_LENGTH = 50;
 export class Configuration {
   private readonly outcomes = new Map<string, Outcome>();
   private readonly unfinished: Key[] = [];
+  private suggestions = 0;
   private referenced?: Set<string>;
   private knownFaults?: (Key & { fault: Finding })[];
 
@@ -104,7 +105,7 @@ export class Configuration {
 
   /** Every component logs every key when it starts, so a fault in any of them stops it. */
   faults(): Finding[] {
-    return [...new Set(this.faultyKeys().map(({ fault }) => fault))];
+    return [...new Set(this.faultyKeys().map(({ fault }) => fault))].slice(0, MOST_FAULTS);
   }
 
   private faultyKeys(): (Key & { fault: Finding })[] {
@@ -206,10 +207,14 @@ export class Configuration {
     const entry = this.entry(section, key);
     if (entry !== undefined) return this.outcome({ section, key, entry });
 
+    return faultAt(from, `refers to ${token}, which no file sets`, this.suggest(section, key), token);
+  }
+
+  private suggest(section: string, key: string): string | undefined {
+    if (++this.suggestions > MOST_FAULTS) return undefined;
     const meantSection = this.hasSection(section) ? section : nearest(section, this.sections());
-    const meantKey = meantSection === undefined ? undefined : nearest(key, this.keys(meantSection).slice(0, 1000));
-    const remedy = meantKey === undefined ? undefined : `Did you mean \${${meantSection}:${meantKey}}?`;
-    return faultAt(from, `refers to ${token}, which no file sets`, remedy, token);
+    const meantKey = meantSection === undefined ? undefined : nearest(key, this.keys(meantSection));
+    return meantKey === undefined ? undefined : `Did you mean \${${meantSection}:${meantKey}}?`;
   }
 }
 

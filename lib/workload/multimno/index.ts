@@ -7,7 +7,7 @@ import type { RunOverrides, Workload } from '../workload';
 import { ConfigTree } from './config-tree';
 import { readPipeline } from './pipeline-file';
 import { MultimnoPropsSchema, type MultimnoProps } from './props';
-import { buildRun, rewriteRun, type RewrittenRun } from './run';
+import { buildRun, rewriteRun, type RewrittenRun, type RunParts } from './run';
 import { buildRuntime } from './runtime';
 import { listSettings } from './settings';
 import { readSource } from './source';
@@ -39,11 +39,6 @@ function isKnownTo(own: RewrittenRun, { id, key }: Finding): boolean {
   return isOfWorkload && !own.findings.some((found) => found.id === id && found.key === key);
 }
 
-/** One fault in the general file is found once for each component. */
-function distinct(findings: readonly Finding[]): Finding[] {
-  return [...new Map(findings.map((found) => [JSON.stringify(found), found])).values()];
-}
-
 /**
  * A Multimno pipeline, with a copy of its configuration rewritten for a cluster. The user's files are only read.
  * It never throws on bad input: faults are in `findings`, and the constructs report them.
@@ -73,8 +68,9 @@ export function multimno(props: MultimnoProps): Workload {
     studyPeriod: props.studyPeriod,
   });
 
-  function rewrite({ pipeline, settings, studyPeriod = props.studyPeriod }: RunOverrides): RewrittenRun {
-    const key = 'runs.*';
+  function rewrite(overrides: RunOverrides & { readonly name?: string }): RewrittenRun {
+    const { name, pipeline, settings, studyPeriod = props.studyPeriod } = overrides;
+    const key = name === undefined ? 'runs' : `runs.${name}`;
     const run = rewriteRun({
       source,
       tree,
@@ -96,7 +92,9 @@ export function multimno(props: MultimnoProps): Workload {
     localJars(own.spark.forRun, tree.root),
   );
   function build(run: RewrittenRun): Workload {
-    const parts = buildRun(run, runtime);
+    // Where every run has overrides, the plan never looks at the workload's own steps, and `check` saves their cost.
+    let built: RunParts | undefined;
+    const parts = (): RunParts => (built ??= buildRun(run, runtime, [...common, ...runtimeFindings]));
     return {
       name: NAME,
       accepts: { ...ACCEPTS, python: source.requiresPython },
@@ -104,8 +102,31 @@ export function multimno(props: MultimnoProps): Workload {
       inputData,
       inputs: props.inputs,
       environment: ENVIRONMENT,
-      ...parts,
-      findings: distinct([...common, ...runtimeFindings, ...parts.findings]),
+      studyPeriod: run.studyPeriod,
+      get steps() {
+        return parts().steps;
+      },
+      get sparkConf() {
+        return parts().sparkConf;
+      },
+      get sparkConfOrigins() {
+        return parts().sparkConfOrigins;
+      },
+      get files() {
+        return parts().files;
+      },
+      get timeZone() {
+        return parts().timeZone;
+      },
+      get findings() {
+        return parts().findings;
+      },
+      get findingsIf() {
+        return parts().findingsIf;
+      },
+      get changes() {
+        return parts().changes;
+      },
       forRun: (overrides) => build(rewrite(overrides)),
     };
   }

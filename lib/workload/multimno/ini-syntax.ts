@@ -19,7 +19,8 @@ const SPACE = '[\\t-\\r\\x1c- \\x85\\xa0\\u1680\\u2000-\\u200a\\u2028\\u2029\\u2
 const IS_SPACE = new RegExp(SPACE);
 const INDENT = new RegExp(`^${SPACE}*`);
 const COMMENT = new RegExp(`^${SPACE}*;|(?:^|${SPACE})#`);
-const MOST_FAULTS = 20;
+/** Of one file. With more, it is likely no INI file at all. */
+export const MOST_FAULTS = 20;
 
 function indentOf(text: string): number {
   return INDENT.exec(text)?.[0].length ?? 0;

@@ -82,6 +82,11 @@ export const multimnoRules = defineRules({
     meaning: 'An INI file has the same section twice, or the same key twice in a section.',
     remedy: 'Keep one of the two.',
   },
+  'ini-too-large': {
+    severity: 'error',
+    meaning: 'An INI file has more sections or keys than the limit.',
+    remedy: 'Check that the path names the right file, or give each component a file of its own.',
+  },
   'ini-reference': {
     severity: 'error',
     meaning: 'A ${...} reference is malformed, names no key, leads back to itself, or nests or grows past the limit.',

@@ -76,27 +76,24 @@ function checkInternet({ entries }: Pipeline): Finding[] {
     );
 }
 
-type RunParts = Pick<
+/** One fault in the general file is found once for each component. */
+function distinct(findings: readonly Finding[]): Finding[] {
+  return [...new Map(findings.map((found) => [JSON.stringify(found), found])).values()];
+}
+
+export type RunParts = Pick<
   Workload,
-  | 'steps'
-  | 'sparkConf'
-  | 'sparkConfOrigins'
-  | 'files'
-  | 'studyPeriod'
-  | 'timeZone'
-  | 'findings'
-  | 'findingsIf'
-  | 'changes'
+  'steps' | 'sparkConf' | 'sparkConfOrigins' | 'files' | 'timeZone' | 'findings' | 'findingsIf' | 'changes'
 >;
 
-/** All of a workload that differs from one run to another. */
-export function buildRun(run: RewrittenRun, runtime: Workload['runtime']): RunParts {
+/** All of a workload that differs from one run to another. `common` are the findings that do not. */
+export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common: readonly Finding[]): RunParts {
   const { files, pipeline, tree, studyPeriod, submitArguments, spark } = run;
   const { findings: sparkFindings, ...conf } = buildSparkConf(spark.forRun, runtime, run.source.sedonaVersion);
-  const findings = [...run.findings, ...sparkFindings];
+  const findings = [...common, ...run.findings, ...sparkFindings];
   const airGapped = checkInternet(pipeline);
   if (files === undefined || pipeline.file === undefined) {
-    return { steps: [], ...conf, studyPeriod, findings, findingsIf: { airGapped } };
+    return { steps: [], ...conf, findings, findingsIf: { airGapped } };
   }
 
   // The plan reports a study period that cannot be read.
@@ -129,14 +126,13 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime']): RunPa
     steps,
     ...conf,
     files: { ...runbook, [STEP_GENERAL_FILE]: files.general.print() },
-    studyPeriod,
     timeZone,
-    findings: [
+    findings: distinct([
       ...findings,
       ...valueFindings,
       ...checkResults(components, keys, studyPeriod !== undefined),
       ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings)),
-    ],
+    ]),
     findingsIf: { airGapped, scheduled: checkSchedule(components, period) },
     changes: [...spark.changes, ...files.all.flatMap((file) => file.changes)],
   };

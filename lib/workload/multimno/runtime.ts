@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { Finding, Place } from '../findings';
 import { jarReference } from '../jar-reference';
-import { checkPath, userPath } from '../text-file';
+import { checkPath, unreadable, userPath } from '../text-file';
 import type { Jar, Runtime } from '../workload';
 import type { MultimnoProps } from './props';
 import { finding } from './rules';
@@ -20,12 +20,16 @@ export function checkSedonaVersion(jar: string, wanted: string | undefined, plac
   return [finding('sedona-jar-version', { ...place, value: jar, message })];
 }
 
-function isZip(file: string): boolean {
+function checkIsZip(file: string, key: string): Finding[] {
   const start = Buffer.alloc(2);
-  const descriptor = fs.openSync(file, 'r');
-  fs.readSync(descriptor, start);
-  fs.closeSync(descriptor);
-  return start.toString() === 'PK';
+  try {
+    const descriptor = fs.openSync(file, 'r');
+    fs.readSync(descriptor, start);
+    fs.closeSync(descriptor);
+  } catch (error) {
+    return [unreadable(file, error, { key })];
+  }
+  return start.toString() === 'PK' ? [] : [finding('not-a-jar', { key, value: file, message: `${file} is not a jar` })];
 }
 
 /** `pipelineJars` are the files on this computer that the pipeline itself gives to spark-submit. */
@@ -40,9 +44,7 @@ export function buildRuntime(
   function checked(jar: Jar, key: string): Jar {
     const name = 'path' in jar ? path.basename(jar.path) : jar.coordinates;
     findings.push(...checkSedonaVersion(name, source.sedonaVersion, { key }));
-    if ('path' in jar && !isZip(jar.path)) {
-      findings.push(finding('not-a-jar', { key, value: jar.path, message: `${jar.path} is not a jar` }));
-    }
+    if ('path' in jar) findings.push(...checkIsZip(jar.path, key));
     return jar;
   }
 
