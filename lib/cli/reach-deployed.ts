@@ -22,12 +22,11 @@ export interface HomeOptions extends DeployedOptions {
   readonly out?: string;
 }
 
-/** An outputs file names its home folder, and the scheme of that gives the cloud away. */
+/** Only AWS's outputs hold that marker, and Google's name a bucket. */
 function platformOfOutputs(file: string): PlatformName | undefined {
   const read = readTextFile(file);
   if ('finding' in read) throw new FindingsError([read.finding]);
-  const [isAws, isGcp] = [/s3:\/\/|arn:aws/, /gs:\/\//].map((sign) => sign.test(read.text));
-  return isAws === isGcp ? undefined : isAws ? 'aws' : 'gcp';
+  return read.text.includes('multimnoCdk') ? 'aws' : read.text.includes('gs://') ? 'gcp' : undefined;
 }
 
 /** The workload is never read here, so an operator needs none of its sources. */

@@ -43,6 +43,21 @@ function kindFault(typed: unknown): Finding {
   });
 }
 
+/** `check` plans the same runs for each platform, and need build them only once. */
+function rememberingRuns(workload: Workload): Workload {
+  const { forRun } = workload;
+  if (forRun === undefined) return workload;
+  const built = new Map<string, Workload>();
+  const remembering: typeof forRun = (overrides) => {
+    const key = JSON.stringify(overrides);
+    const run = built.get(key) ?? forRun(overrides);
+    built.set(key, run);
+    return run;
+  };
+  // Not a copy, since spreading it would work out the parts that it leaves until they are asked for.
+  return Object.assign(workload, { forRun: remembering });
+}
+
 /** `findings` are the faults of shape; what the workload finds in its own files is in the workload. */
 export function readWorkload(typed: unknown, baseDir: string): { workload: Workload; findings: readonly Finding[] } {
   const known = Object.entries(WORKLOAD_KINDS).find(([kind]) => isGroup(typed) && typed.kind === kind);
@@ -52,5 +67,5 @@ export function readWorkload(typed: unknown, baseDir: string): { workload: Workl
   const { value, findings } = soundPart(typed, workloadSchema(name, schema), 'workload');
   if (value === undefined) return { workload: UNREAD, findings };
   const { kind, ...props } = value;
-  return { workload: build({ ...props, baseDir } as never), findings };
+  return { workload: rememberingRuns(build({ ...props, baseDir } as never)), findings };
 }
