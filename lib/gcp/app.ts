@@ -7,7 +7,13 @@ import { DataprocDeployment } from './deployment';
 import { resourceName } from './names';
 import type { GcpSection } from './platform';
 
-export function synthesize(name: string, options: DeploymentOptions, section: GcpSection, outdir?: string): string {
+/** The app of a deployment file: one stack, named after it. */
+export function createApp(
+  name: string,
+  options: DeploymentOptions,
+  section: GcpSection,
+  outdir?: string,
+): { readonly app: App; readonly stack: TerraformStack } {
   const { stateBucket, ...settings } = section;
   const folder = path.resolve(outdir ?? process.env.CDKTF_OUTDIR ?? 'cdktf.out');
   // App makes the folder, but not its parents.
@@ -22,6 +28,11 @@ export function synthesize(name: string, options: DeploymentOptions, section: Gc
   }
   new GoogleProvider(stack, 'Google', { project: settings.project, region: settings.region });
   new DataprocDeployment(stack, 'Spark', { ...options, ...settings, name: settings.name ?? resourceName(name) });
+  return { app, stack };
+}
+
+export function synthesize(name: string, options: DeploymentOptions, section: GcpSection, outdir?: string): string {
+  const { app } = createApp(name, options, section, outdir);
   app.synth();
-  return folder;
+  return app.outdir;
 }

@@ -38,6 +38,8 @@ export class DataprocDeployment extends Construct {
   readonly alerts?: Alerts;
   /** The data's bucket; absent where an existing one was named. */
   readonly bucket?: StorageBucket;
+  /** The name of the data's bucket, new or existing. */
+  readonly bucketName: string;
 
   constructor(scope: Construct, id: string, props: DataprocDeploymentProps) {
     super(scope, id);
@@ -46,6 +48,7 @@ export class DataprocDeployment extends Construct {
     const named = { ...props, name: placement.name };
     this.storage = new DataprocStorage(this, 'Storage', propsFor<DataprocStorageProps>(StoragePropsSchema, named));
     this.bucket = this.storage.bucket;
+    this.bucketName = this.storage.bucketName;
     const { storage } = this;
     this.cluster = new DataprocCluster(
       this,

@@ -2,7 +2,7 @@ import type { CloudSchedulerJob } from '@cdktf/provider-google/lib/cloud-schedul
 import { DataprocJob as JobResource } from '@cdktf/provider-google/lib/dataproc-job';
 import { DataprocWorkflowTemplate } from '@cdktf/provider-google/lib/dataproc-workflow-template';
 import { StorageBucketObject } from '@cdktf/provider-google/lib/storage-bucket-object';
-import { DataResource, Fn, TerraformLocal, TerraformResource } from 'cdktf';
+import { Fn, TerraformLocal, TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { z } from 'zod';
 import { launchArguments } from '../bundle/node-commands';
@@ -16,6 +16,7 @@ import { CLUSTER_MARGIN_MINUTES } from './checks';
 import { DataprocCluster } from './cluster';
 import { fingerprint, managedConfig } from './cluster-config';
 import type { DeployedRun } from './descriptor';
+import { LocalCommand } from './local-command';
 import { digest, RUN_LABEL, runClusterPrefix, runId } from './names';
 import { launchQuery } from './pig';
 import { plainJob } from './plain-job';
@@ -55,7 +56,7 @@ export class DataprocJob extends Construct {
   readonly template: DataprocWorkflowTemplate;
   readonly schedule?: CloudSchedulerJob;
   /** What starts the run on deploy: a Dataproc job, or with `clusterPerRun` a call of gcloud. */
-  readonly resource?: JobResource | DataResource;
+  readonly resource?: JobResource | TerraformResource;
   /** What `multimno-cdk run` has to know. */
   readonly deployed: DeployedRun;
   private readonly cluster: DataprocCluster;
@@ -168,19 +169,12 @@ export class DataprocJob extends Construct {
   }
 
   /** Terraform stores a workflow template, but has no resource that runs one. */
-  private startWorkflow(): DataResource {
+  private startWorkflow(): TerraformResource {
     const { project, region } = this.cluster.placement;
     const instantiate = ['gcloud', 'dataproc', 'workflow-templates', 'instantiate', '--async', '--quiet'];
-    return new DataResource(this, 'Resource', {
-      triggersReplace: { version: this.version, request: this.request?.md5Hash },
-      provisioners: [
-        {
-          type: 'local-exec',
-          // As the interpreter, gcloud gets its arguments with no shell between.
-          interpreter: [...instantiate, `--project=${project}`, `--region=${region}`],
-          command: this.deployed.template,
-        },
-      ],
+    return new LocalCommand(this, 'Resource', {
+      command: [...instantiate, `--project=${project}`, `--region=${region}`, this.deployed.template],
+      triggers: [this.version, ...(this.request === undefined ? [] : [this.request.md5Hash])],
       dependsOn: [this.template],
     });
   }

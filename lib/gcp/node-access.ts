@@ -2,10 +2,11 @@ import { KmsCryptoKeyIamMember } from '@cdktf/provider-google/lib/kms-crypto-key
 import { SecretManagerSecretIamMember } from '@cdktf/provider-google/lib/secret-manager-secret-iam-member';
 import type { ServiceAccount } from '@cdktf/provider-google/lib/service-account';
 import { StorageBucketIamMember } from '@cdktf/provider-google/lib/storage-bucket-iam-member';
-import { DataResource, Fn, type TerraformResource } from 'cdktf';
+import { Fn, type TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import type { Workload } from '../workload/workload';
 import { Account } from './accounts';
+import { LocalCommand } from './local-command';
 import { digest, SECRET_PATH } from './names';
 import { childOnce, dependable, enableApis, type Placement } from './project';
 import type { ClusterSettings } from './settings';
@@ -39,8 +40,7 @@ function splitUrl(url: string): { readonly bucket: string; readonly folder: stri
   const [, bucket, folder = ''] = /^gs:\/\/([^/]+)(\/.*)?$/s.exec(url) ?? [];
   if (bucket !== undefined) return { bucket, folder: JSON.stringify(folder.replace(/\/+$/, '')).slice(1, -1) };
   if (!holdsToken(url)) return { bucket: url, folder: '' };
-  const late = Fn.element(Fn.split('/', url), 2) as string;
-  return { bucket: late, folder: Fn.trimsuffix(Fn.trimprefix(url, `gs://${late}`), '/') };
+  return { bucket: Fn.element(Fn.split('/', url), 2) as string, folder: Fn.replace(url, '/^gs://[^/]+|/+$/', '') };
 }
 
 /** The nodes' account, and each thing that it may reach. */
@@ -93,14 +93,12 @@ export class NodeAccess extends Construct {
     }
 
     // depends_on alone is not enough: a cluster made straight after its grants is often refused its buckets.
-    this.ready = new DataResource(this, 'Propagation', {
-      triggersReplace: { grants: this.grants.map((grant) => grant.getStringAttribute('id')) },
-      provisioners: [
-        { type: 'local-exec', interpreter: ['node', '-e'], command: `setTimeout(() => {}, ${PROPAGATION_SECONDS}000)` },
-      ],
+    this.ready = new LocalCommand(this, 'Propagation', {
+      command: ['node', '-e', `setTimeout(() => {}, ${PROPAGATION_SECONDS * 1000})`],
+      triggers: this.grants.map((grant) => grant.getStringAttribute('id')),
+      // Where Terraform runs without Node.js, going on at once is better than not at all.
+      mayFail: true,
     });
-    // Where Terraform runs without Node.js, going on at once is better than not at all.
-    this.ready.addOverride('provisioner.0.local-exec.on_failure', 'continue');
   }
 
   /** Follows the value and not its place in a list: a binding that moves is made and removed at once, and may be lost. */

@@ -30,6 +30,8 @@ const BOOKKEEPING_DAYS = 7;
 export class DataprocStorage extends Construct {
   /** Absent where an existing bucket was named. */
   readonly bucket?: StorageBucket;
+  /** The name of the data's bucket, new or existing. What refers to it waits for the bucket. */
+  readonly bucketName: string;
   /** Holds what nodes execute. They can only read it. */
   readonly bundleBucket: StorageBucket;
   readonly stagingBucket: StorageBucket;
@@ -84,6 +86,7 @@ export class DataprocStorage extends Construct {
         lifecycleRule: this.expiryOfOldVersions(props.keepOldVersionsDays),
       });
     }
+    this.bucketName = this.bucket?.name ?? this.bucketNames.data;
     // Soft delete would bill for a week of every short-lived file.
     const disposable = { ...closed, forceDestroy: true, softDeletePolicy: { retentionDurationSeconds: 0 } };
     this.bundleBucket = new StorageBucket(this, 'Bundle', { ...disposable, name: this.bucketNames.bundle });
