@@ -98,8 +98,9 @@ describe('atlasChecks', () => {
     expect(argsOf(workload)).toContain('-configFiles=file://<atlas-configuration-1.json>');
   });
 
-  test("class-path isolation puts the jar's classes first", () => {
-    expect(atlasChecks({ ...props, isolateClassPath: true }).sparkConf).toEqual({
+  test("the jar's classes come first, unless that is turned off", () => {
+    expect(atlasChecks({ ...props, isolateClassPath: false }).sparkConf).toEqual({});
+    expect(atlasChecks(props).sparkConf).toEqual({
       'spark.driver.userClassPathFirst': 'true',
       'spark.executor.userClassPathFirst': 'true',
     });

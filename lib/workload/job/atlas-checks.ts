@@ -30,8 +30,8 @@ export interface AtlasChecksProps extends JobProps {
   /** @default ['flags', 'metrics'] */
   readonly outputFormats?: readonly AtlasOutputFormat[];
   /**
-   * Load the jar's own libraries ahead of Spark's. That includes its old Jackson, which Spark may not work with.
-   * @default false
+   * Load the jar's own libraries ahead of Spark's. Atlas Checks cannot start on the old Guava that Spark 3 brings.
+   * @default true
    */
   readonly isolateClassPath?: boolean;
   /**
@@ -156,7 +156,7 @@ export function atlasChecks(props: AtlasChecksProps): Workload {
     return {
       accepts: { scala: ['2.12'], minimumJava: 11 },
       files,
-      sparkConf: props.isolateClassPath === true ? isolation : {},
+      sparkConf: props.isolateClassPath === false ? {} : isolation,
       // A country with no data is only logged, and the job succeeds; the run record then shows the results as empty.
       results: Object.fromEntries(
         outputFormats.map((format) => [format, [...templateParts(output), `/${RESULT_FOLDERS[format]}`]]),
