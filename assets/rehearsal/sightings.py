@@ -79,7 +79,7 @@ class Watcher:
             return
         kind = next((SPARK_CLASSES[word] for word in words if word in SPARK_CLASSES), None)
         # Between fork and exec, a child of the JVM bears its command line.
-        if kind is None or (pid, kind) not in self._known and len(os.listdir(process / "task")) == 1:
+        if kind is None or ((pid, kind) not in self._known and len(os.listdir(process / "task")) == 1):
             return
         heap = next((word[len("-Xmx") :] for word in reversed(words) if word.startswith("-Xmx")), None)
         if kind == "executor":

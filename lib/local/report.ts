@@ -1,11 +1,12 @@
 import * as path from 'node:path';
 import { HOME_LAYOUT } from '../bundle/node-layout';
 import type { Rehearsal } from './rehearsal';
-import type { ResultTable } from './results';
+import { STEP_STARTED, type ResultTable } from './results';
 import type { Application } from './target/observations';
 import type { TargetRehearsal } from './target/rehearse-target';
 
 const TAIL_LINES = 40;
+const RESUMABLE = ['failed', 'quality-stop', 'cancelled'];
 /** Java's stack frames and Spark's running commentary, between which the cause is lost. */
 const NOISE = /^\s+(at \S+\(|\.\.\. \d+ more)|^\d\d\/\d\d\/\d\d [\d:]+ INFO |^\s*$/;
 
@@ -51,7 +52,11 @@ function verdict({ exitCode, record, faults = [] }: Rehearsal & Partial<TargetRe
 
 /** The end of the output of a run that failed; else nothing. */
 export function describeFailure({ exitCode, lastLines }: Rehearsal): string {
-  const tail = lastLines.filter((line) => !NOISE.test(line)).slice(-TAIL_LINES);
+  const lastStep = lastLines.findLastIndex((line) => STEP_STARTED.test(line));
+  const tail = lastLines
+    .slice(Math.max(lastStep, 0))
+    .filter((line) => !NOISE.test(line))
+    .slice(-TAIL_LINES);
   if (exitCode === 0 || tail.every((line) => line.startsWith('multimno: '))) return '';
   return `\nThe last lines, without Java's stack frames:\n${tail.map((line) => `  | ${line}\n`).join('')}`;
 }
@@ -78,6 +83,9 @@ export function describeRehearsal(
       indented(faults.flatMap(({ id, message, remedy }) => [`[${id}] ${message}`, `  remedy: ${remedy}`])),
     ),
     '',
+    ...(record?.steps.some(({ state }) => RESUMABLE.includes(state))
+      ? ['To go on from where it stopped, add --resume.']
+      : []),
     verdict(rehearsal),
     '',
   ].join('\n');

@@ -14,6 +14,7 @@ export interface ResultTable {
   readonly rows?: number;
 }
 
+export const STEP_STARTED = /^multimno: \[\d+\/\d+\] (.+) started/;
 const CLOSING_LINE = /^multimno: run (\S+) \S+ \(exit (\d+)\)$/;
 /** As Spark's own reader skips them. */
 const HIDDEN = /(^|\/)(\.|_[^=/]*(\/|$))/;

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { HOME_LAYOUT } from '../../bundle/node-layout';
 import { launchArguments } from '../../bundle/node-commands';
 import type { RunManifest } from '../../bundle/bundle';
+import { UserError } from '../../workload/findings';
 import { standIns } from '../inputs';
 import type { RehearsalOptions } from '../rehearsal';
 import { objectsOf } from './object-store';
@@ -15,6 +16,8 @@ export interface PreparedJob {
   readonly isPig: boolean;
   /** Inputs and requests that it expects in the store. */
   readonly objects: readonly StoredObject[];
+  /** The run's secrets. */
+  readonly env: Readonly<Record<string, string>>;
   readonly faults: readonly Fault[];
 }
 
@@ -49,16 +52,28 @@ function inputObjects(
   return standIns(values, inputs).flatMap(({ folder, location }) => objectsOf(folder, location));
 }
 
+/** No cloud is asked for a secret: the launcher takes one that is already in its environment. */
+function secretsOf(manifest: RunManifest | undefined): Record<string, string> {
+  const names = Object.keys(manifest?.secrets ?? {});
+  const missing = names.filter((name) => process.env[name] === undefined);
+  if (missing.length === 0) return Object.fromEntries(names.map((name) => [name, process.env[name] ?? '']));
+  throw new UserError(
+    `a rehearsal reads no secret from a cloud, and the run needs ${missing.join(' and ')}\n` +
+      '  remedy: Set environment variables of those names.',
+  );
+}
+
 /** Adds the rehearsal's own launch options in the way that `multimno-cdk run` does on that cloud. */
 export function prepareJob(stack: Stack, run: StackRun, options: JobOptions): PreparedJob {
   const extra = launchArguments('', options.launch).slice(1);
   const job = extra.length === 0 ? (run.onDeployJob ?? run.job) : run.job;
   const words = 'pig' in job ? job.pig.flatMap((line) => line.split(/\s+/)) : job.command;
-  const { request } = keyValues(words);
+  const { layer, request } = keyValues(words);
   const requestKey = (id: string): string => `${HOME_LAYOUT.requests}/${id}.json`;
   const requested = request === undefined ? [] : (jsonIn<string[]>(stack, `/${requestKey(request)}`) ?? []);
   const objects = inputObjects(stack, [...words, ...requested], options);
-  if ('command' in job) return { command: [...job.command, ...extra], isPig: false, objects, faults: [] };
+  const env = secretsOf(jsonIn<RunManifest>(stack, `/${layer}`));
+  if ('command' in job) return { command: [...job.command, ...extra], isPig: false, objects, env, faults: [] };
 
   let lines = job.pig;
   if (extra.length > 0) {
@@ -78,6 +93,7 @@ export function prepareJob(stack: Stack, run: StackRun, options: JobOptions): Pr
         ? ['sh', '-c', `exec ${shells.join()}`]
         : ['sh', '-c', 'for line; do sh -c "$line" || exit; done; exit "$0"', broken < 0 ? '0' : '1', ...shells],
     isPig: true,
+    env,
     objects,
     faults: message === undefined ? [] : [{ id: 'pig-mangles-command', message, remedy }],
   };

@@ -6,7 +6,7 @@ import { bucketFolder, filesBelow, inScratchFolder } from '../folders';
 import { Network } from '../network';
 import { requireLinux } from '../programs';
 import { chooseRun, LAUNCHER_GRACE_SECONDS, Progress, type Rehearsal, type RehearsalOptions } from '../rehearsal';
-import { launcherVerdict, readResults } from '../results';
+import { launcherVerdict, readResults, STEP_STARTED } from '../results';
 import { Tools } from '../tools';
 import { CLOUDS, type Cloud } from './clouds';
 import { gatherSoftware, NodeFactory, PRIMARY, WORKER, type NodeSoftware } from './cluster';
@@ -35,7 +35,6 @@ export interface TargetRehearsal extends Rehearsal {
 type Outcome = Pick<TargetRehearsal, 'exitCode' | 'lastLines' | 'applications' | 'faults'>;
 
 const JOB_SIGHTINGS = 'job.jsonl';
-const STEP_STARTED = /^multimno: \[\d+\/\d+\] (\S+) started/;
 const CANNOT_SHOW = [
   'rights, keys, secrets, firewalls and endpoint policies',
   'whether the cloud accepts the stack, and its schedules and alerts',
@@ -84,6 +83,7 @@ async function runOnCluster(
     const { exitCode, lastLines } = await progress.phase(`Running ${name}`, async () => {
       const running = primary.run({
         command: job.command,
+        env: job.env,
         user: cloud.user,
         graceSeconds: LAUNCHER_GRACE_SECONDS,
         sightings: JOB_SIGHTINGS,

@@ -17,6 +17,8 @@ const CONTAINER_JAVA = '/usr/lib/hadoop-yarn/java';
 /** Every container counts as one slot, so a run gets few of them, whatever number and size it asks for. */
 const SLOT_MIB = 1024 * 1024;
 const SLOTS = 3;
+/** The driver has verified the same classes already. */
+const QUICKER_JVM = [...QUICK_JVM, '-XX:-PrintWarnings', '-XX:+UnlockDiagnosticVMOptions', '-XX:-BytecodeVerificationRemote'];
 const REGISTERED = 'Registered with ResourceManager';
 const START_SECONDS = 300;
 
@@ -129,6 +131,10 @@ export function installSpark(node: Sandbox, applications: Applications): void {
       `export PYSPARK_PYTHON=\${PYSPARK_PYTHON:-${applications.defaultPython}} PYSPARK_ARCHIVES_PATH=${zips.join()}`,
     ].join('\n'),
   );
+  node.script(
+    '/usr/bin/yarn',
+    `SPARK_HOME=${SPARK_HOME} exec ${SPARK_HOME}/bin/spark-class org.apache.hadoop.yarn.client.cli.ApplicationCLI "$@"`,
+  );
   node.write(`${HADOOP_CONF}/core-site.xml`, hadoopXml(applications.hadoopSettings));
 }
 
@@ -148,9 +154,13 @@ export class Yarn {
       node.write(`${HADOOP_CONF}/yarn-site.xml`, site);
       node.write('/etc/hadoop/log4j2.properties', propertiesFile(DAEMON_LOGGING));
     }
-    // With no HDFS, the NodeManager has to read the submitter's private staging folder. Its containers must not.
-    const java = [path.join(this.applications.java.home, 'bin', 'java'), ...QUICK_JVM].map(shellWord).join(' ');
-    this.worker.script(`${CONTAINER_JAVA}/bin/java`, `exec setpriv --inh-caps -all --ambient-caps -all ${java} "$@"`);
+    // With no HDFS, YARN and the application master have to read the submitter's private staging folder. Executors must not.
+    const java = [path.join(this.applications.java.home, 'bin', 'java'), ...QUICKER_JVM].map(shellWord).join(' ');
+    const withoutRights = `exec setpriv --inh-caps -all --ambient-caps -all ${java} "$@"`;
+    this.worker.script(
+      `${CONTAINER_JAVA}/bin/java`,
+      `[[ $* == *ExecutorBackend* ]] && ${withoutRights}\nexec ${java} "$@"`,
+    );
 
     const registered = new Promise<true>((resolve) => {
       const onLine = (line: string): void => void (line.includes(REGISTERED) && resolve(true));
@@ -184,7 +194,7 @@ export class Yarn {
     const { java, yarnJars } = this.applications;
     return [
       path.join(java.home, 'bin', 'java'),
-      ...QUICK_JVM,
+      ...QUICKER_JVM,
       ...['-Xmx512m', '-XX:+UseSerialGC', '-Dlog4j2.configurationFile=/etc/hadoop/log4j2.properties'],
       ...(java.version > 8 ? ['--add-opens=java.base/java.lang=ALL-UNNAMED'] : []),
       ...['-cp', [HADOOP_CONF, ...yarnJars, `${SPARK_HOME}/jars/*`].join(':')],
