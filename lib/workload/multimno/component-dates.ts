@@ -40,7 +40,7 @@ export interface ComponentDates {
 
 type Pair = readonly [start: string, end: string];
 
-const PAIRS: readonly Pair[] = [
+export const DATE_PAIRS: readonly Pair[] = [
   ['data_period_start', 'data_period_end'],
   ['start_date', 'end_date'],
   ['start_month', 'end_month'],
@@ -106,6 +106,16 @@ function readRange([first, last]: readonly DateKey[], hasPeriod: boolean, findin
   return [];
 }
 
+function checkHalfPairs(config: Configuration, section: string): Finding[] {
+  return [...DATE_PAIRS, ...COMPARED].flatMap((pair) => {
+    const [entry, ...other] = pair.flatMap((key) => config.entry(section, key) ?? []);
+    const absent = pair.find((key) => config.entry(section, key) === undefined);
+    if (entry === undefined || other.length > 0) return [];
+    const message = `[${section}] has one end of its period, but no ${absent}`;
+    return finding('ini-date', { ...entry.place, value: absent, message, remedy: `Add ${absent}.` });
+  });
+}
+
 /** Finds a component's dates in `section` by the names that Multimno uses for them. */
 export function readDates(
   config: Configuration,
@@ -118,9 +128,13 @@ export function readDates(
   const compared = COMPARED.every(present);
   // Diaries count their days from the first, so they can follow a period only one day at a time.
   const isDiary = section === 'SyntheticDiaries' && hasPeriod && present(DIARY);
-  const pair = isDiary ? DIARY : PAIRS.find(present);
+  const pair = isDiary ? DIARY : DATE_PAIRS.find(present);
   const pairs = compared ? COMPARED : pair === undefined ? [] : [pair];
-  if (pairs.length === 0 || (known !== undefined && known.dates === undefined)) return undefined;
+  if (known !== undefined && known.dates === undefined) return undefined;
+  if (pairs.length === 0) {
+    if (known !== undefined) findings.push(...checkHalfPairs(config, section));
+    return undefined;
+  }
 
   const keysOf = (names: Pair, given?: string): DateKey[] =>
     names.map((key, index) => {

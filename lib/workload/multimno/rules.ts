@@ -98,9 +98,14 @@ export const multimnoRules = defineRules({
     meaning: "A component's file has no section for that component, or none for its use_case.",
     remedy: "Name the component's own file, or add the section. Acknowledge this if the component reads none.",
   },
+  'ini-key-case': {
+    severity: 'error',
+    meaning: 'A key is in the wrong letter case, so Multimno would not find it.',
+    remedy: 'Write it in lower case.',
+  },
   'ini-value': {
     severity: 'error',
-    meaning: 'A switch is neither true nor false, or a use_case is not one that the component has.',
+    meaning: 'A switch is neither true nor false, or a log level or use_case is not one that exists.',
     remedy: 'Give one of the values that the message names.',
   },
   'ini-date': {

@@ -17,6 +17,7 @@ import { applySettings, type Setting } from './settings';
 import type { Source } from './source';
 import { buildSparkConf } from './spark-conf';
 import { extractSparkSettings, type SparkSettings } from './spark-settings';
+import { checkKeyCase, explainQuotes, mendLogLevels } from './spelling-checks';
 import { stepKeys } from './step-keys';
 import { buildStep, STEP_GENERAL_FILE } from './steps';
 import { readSubmitArguments } from './submit-arguments';
@@ -48,6 +49,7 @@ export function rewriteRun(input: RunInput): RewrittenRun {
   const findings = [...unreadable, ...submit.findings];
   if (files !== undefined) {
     findings.push(...applySettings(input.settings, files, complete));
+    findings.push(...files.all.flatMap((file) => [...checkKeyCase(file), ...mendLogLevels(file)]));
     findings.push(...rewriteLocations(files, input.inputs, complete));
     mendTextSwitch(files.general, entries, source.components);
   }
@@ -132,7 +134,7 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
       ...valueFindings,
       ...checkResults(components, keys, studyPeriod !== undefined),
       ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings)),
-    ]),
+    ]).map(explainQuotes),
     findingsIf: { airGapped, scheduled: checkSchedule(components, period) },
     changes: [...spark.changes, ...files.all.flatMap((file) => file.changes)],
   };

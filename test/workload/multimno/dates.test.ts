@@ -180,6 +180,11 @@ describe("the user's own dates", () => {
     expect(ids(build({ components }).findings)).toEqual(['ini-date-unused']);
   });
 
+  test('a period with one end is refused', () => {
+    const components = [['EventCleaning', 'data_period_start = 2023-03-01\ndata_period_ende = 2023-03-02\n']] as const;
+    expect(ofPeriods(build({ components }))).toMatchObject([{ id: 'ini-date', remedy: 'Add data_period_end.' }]);
+  });
+
   test("migration's are checked even with a study period", () => {
     expect(
       ids(ofPeriods(build({ components: [['InternalMigration', MIGRATION.replace('2022-12', '2022-13')]] }))),

@@ -154,6 +154,8 @@ describe('faults in an INI file', () => {
     ['a lone dollar sign', 'price = 5$\n', 'ini-reference', 4, 'starts no'],
     ['a loop', 'a = ${b}\nb = ${a}\nc = ${a}\n', 'ini-reference', 4, 'a → b → a'],
     ['a switch that is no boolean', 'clear_destination_directory = Flase\n', 'ini-value', 4, "'Flase'"],
+    ['a log level that does not exist', '[Logging]\nlevel = INFO.\n', 'ini-value', 5, "'INFO.'"],
+    ['a key in capitals', 'CLEAR_DESTINATION_DIRECTORY = True\n', 'ini-key-case', 4, 'letter case'],
     ['an unknown time zone', '[General]\nlocal_timezone = Europe/Madird\n', 'ini-time-zone', 5, 'Europe/Madird'],
   ])('%s is reported once, at its line', (_, text, id, line, message) => {
     expect(inComponent(text)).toMatchObject([
@@ -194,6 +196,18 @@ describe('faults in an INI file', () => {
     const findings = inComponent(`${chain.join('')}k4000 = x\n`);
     expect(findings[0]?.message).toContain('nested more than 10 deep');
     expect(findings.length).toBeLessThanOrEqual(20);
+  });
+
+  test('quotes round a value are named as the cause', () => {
+    expect(inComponent('clear_destination_directory = "True"\n')).toMatchObject([
+      { remedy: expect.stringContaining('Remove the quotes') },
+    ]);
+  });
+
+  test('a log level in small letters is put in capitals', () => {
+    expect(build({ components: [['EventCleaning', `${DAYS}[Logging]\nlevel = debug\n`]] }).files?.['1.ini']).toContain(
+      'level = DEBUG',
+    );
   });
 
   test('a file with more keys than the limit is refused', () => {
