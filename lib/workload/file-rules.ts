@@ -13,7 +13,7 @@ export const fileRules = defineRules({
   },
   'file-not-text': {
     severity: 'error',
-    meaning: 'A configuration file is not plain text, or mixes two encodings.',
+    meaning: 'A configuration file is not plain text, or is in a code page other than Windows-1252.',
     remedy: 'Save it as plain text in UTF-8.',
   },
   'json-syntax': {

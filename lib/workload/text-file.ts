@@ -64,18 +64,27 @@ function decodeAs(bytes: Buffer, encoding: string): string {
   return (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, encoding);
 }
 
+/** On bytes read as Latin-1: a well-formed UTF-8 sequence, or else one byte past ASCII. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+/** Western text has no such runs of accented letters, and Windows-1252 has no such bytes; other code pages have both. */
+const OTHER_CODE_PAGE = /[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]/;
+const COMMENT = /^\s*(#|;|\/\/)/;
+/** Marks what cannot be decoded. No text holds it. */
+const NOT_TEXT = '\0?';
+
 function decode(bytes: Buffer): string {
   const wide = wideEncoding(bytes);
   if (wide !== undefined) return decodeAs(bytes, wide);
   if (isUtf8(bytes)) return bytes.toString('utf8');
-  // Lines pasted in from another editor keep that editor's encoding, so each line is judged by itself.
-  return bytes
-    .toString('latin1')
-    .replace(/^\xef\xbb\xbf/, '')
-    .replace(/[^\r\n]+/g, (line) => {
-      const raw = Buffer.from(line, 'latin1');
+  return bytes.toString('latin1').replace(/[^\r\n]+/g, (line) => {
+    // Words pasted in from another editor keep its encoding, so each character is judged by itself.
+    const strays = line.replace(NON_ASCII, (sequence) => (sequence.length > 1 ? ' ' : sequence));
+    if (OTHER_CODE_PAGE.test(strays) && !COMMENT.test(line)) return NOT_TEXT;
+    return line.replace(NON_ASCII, (sequence) => {
+      const raw = Buffer.from(sequence, 'latin1');
       return isUtf8(raw) ? raw.toString('utf8') : decodeAs(raw, 'windows-1252');
     });
+  });
 }
 
 export type TextOrFinding = { readonly text: string } | { readonly finding: Finding };
@@ -93,7 +102,11 @@ export function decodeText(bytes: Buffer, file: string): TextOrFinding {
   if (zero < 0) return { text: content };
   const line = content.slice(0, zero).split('\n').length;
   return {
-    finding: fileRules.finding('file-not-text', { file, line, message: 'the file holds bytes that are not text' }),
+    finding: fileRules.finding('file-not-text', {
+      file,
+      line,
+      message: 'this line is not text in UTF-8, UTF-16 or Windows-1252',
+    }),
   };
 }
 

@@ -26,6 +26,20 @@ test('a line pasted in another encoding does not garble the others', () => {
   expect(read(Buffer.concat([Buffer.from('é\n'), iconv.encode('é\n', 'windows-1252')]))).toEqual({ text: 'é\né\n' });
 });
 
+test('one Windows-1252 letter in a UTF-8 line does not garble the others', () => {
+  expect(read(Buffer.concat([Buffer.from('Süvä '), iconv.encode('é', 'windows-1252')]))).toEqual({ text: 'Süvä é' });
+});
+
+test.each([
+  ['windows-1251', 'София'],
+  ['gbk', '北京市区'],
+  ['cp932', '東京都'],
+])('a value in %s is refused by its line, not misread', (encoding, word) => {
+  expect(read(iconv.encode(`# ${word}\ncity = ${word}\n`, encoding))).toMatchObject({
+    finding: { id: 'file-not-text', line: 2 },
+  });
+});
+
 test.each([
   ['file-not-text', 'PK\x03\x04\nab\0\0cd'],
   ['file-too-large', 'x'.repeat(LIMITS.textFileBytes + 1)],

@@ -27,6 +27,11 @@ export interface PySparkProps extends JobProps {
   readonly wheels?: readonly string[];
   /** @default - none */
   readonly args?: readonly JobText[];
+  /**
+   * `cluster` runs the driver on a worker, where YARN starts it.
+   * @default 'client'
+   */
+  readonly deployMode?: 'client' | 'cluster';
 }
 
 export const PySparkPropsSchema = JobPropsSchema.extend({
@@ -35,6 +40,7 @@ export const PySparkPropsSchema = JobPropsSchema.extend({
   requirements: z.union([z.string(), z.array(z.string())]).optional(),
   wheels: z.array(z.string()).optional(),
   args: z.array(JobTextSchema).optional(),
+  deployMode: z.enum(['client', 'cluster']).optional(),
 }) satisfies z.ZodType<PySparkProps>;
 
 /** Loose modules go in one zip, where they keep the names that they are imported by; artifacts are named by content. */
@@ -65,7 +71,7 @@ export function pyspark(props: PySparkProps): Workload {
       submit: {
         entryPoint: job.attachCode(job.path(props.script, 'file', 'script'), 'script'),
         pyFiles: attachModules(job, props.modules ?? []),
-        deployMode: 'client',
+        deployMode: props.deployMode ?? 'client',
         args: job.args(props.args),
       },
     };
