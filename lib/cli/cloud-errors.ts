@@ -7,7 +7,7 @@ const SIGN_IN: Partial<Record<PlatformName, string>> = {
 };
 
 const NO_CREDENTIALS =
-  /CredentialsProviderError|TokenProviderError|ExpiredToken|InvalidClientTokenId|InvalidAccessKeyId|UnrecognizedClient|SignatureDoesNotMatch|default credentials|invalid_grant|UNAUTHENTICATED/;
+  /CredentialsProviderError|TokenProviderError|ExpiredToken|InvalidClientTokenId|InvalidAccessKeyId|UnrecognizedClient|SignatureDoesNotMatch|default credentials|invalid_grant|UNAUTHENTICATED|Anonymous caller|\b401\b/;
 const UNREACHABLE =
   /\b(ENOTFOUND|EAI_AGAIN|ECONNREFUSED|ECONNRESET|ETIMEDOUT|E(NET|HOST)UNREACH|UNAVAILABLE)\b|TimeoutError/;
 const FORBIDDEN = /AccessDenied|PERMISSION_DENIED|Forbidden|\b403\b/;

@@ -118,6 +118,7 @@ test.each([
     Object.assign(new Error('Could not load credentials'), { name: 'CredentialsProviderError' }),
     /no valid credentials/,
   ],
+  [Object.assign(new Error('Anonymous caller does not have access'), { code: 401 }), /no valid credentials/],
   [new AggregateError([new Error('connect ECONNREFUSED 127.0.0.1:1')], ''), /cannot be reached: connect ECONNREFUSED/],
   [Object.assign(new Error('not allowed'), { name: 'AccessDeniedException' }), /refused access: not allowed\n.*remedy/],
 ])("an SDK's %s is put in plain words", async (error, message) => {
