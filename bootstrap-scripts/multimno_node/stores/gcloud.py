@@ -29,9 +29,9 @@ class GcloudStore(BucketStore):
             raise
 
     def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
-        with staged(objects) as folder:
-            # Any other name for the source is added to the destination or not, by whether that exists already.
-            run_client([*STORAGE, "cp", "--recursive", ".", self.url_of("")], cwd=folder)
+        # To the bucket's top: given a folder, gcloud first looks into it, and asks for the bucket's layout as well.
+        with staged({self.base + key: content for key, content in objects.items()}) as folder:
+            run_client([*STORAGE, "cp", "--recursive", ".", f"gs://{self.bucket}"], cwd=folder)
 
     def _list(self, prefix: str) -> dict[str, int]:
         try:
