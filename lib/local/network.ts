@@ -23,6 +23,7 @@ export class Network {
     const asUser = IS_ROOT ? [] : ['--user', '--map-current-user', '--keep-caps'];
     const holder = spawn('unshare', ['--net', ...asUser, python, '-I', '-S', path.join(HELPERS, 'network.py')], {
       stdio: ['pipe', 'pipe', 'ignore'],
+      env: process.env,
       detached: true,
     });
     const isUp = await new Promise<boolean>((resolve) => {

@@ -100,7 +100,9 @@ export class NodeFactory {
       readable: [
         ...[java.home, client.folder, sparkHome, ...yarnJars, ...connectorJars],
         ...Object.values(pythons).map(({ prefix }) => prefix),
-        ...Object.values(indexes).filter((value) => path.isAbsolute(value) && fs.existsSync(value)),
+        ...Object.values(indexes)
+          .map((value) => value.replace(/^file:\/\//, ''))
+          .filter((value) => path.isAbsolute(value) && fs.existsSync(value)),
       ],
       hidden: HIDDEN,
       env: { LANG: 'C.UTF-8', ...indexes, ...cloud.environment(store.endpoint, region) },

@@ -18,7 +18,12 @@ const CONTAINER_JAVA = '/usr/lib/hadoop-yarn/java';
 const SLOT_MIB = 1024 * 1024;
 const SLOTS = 3;
 /** The driver has verified the same classes already. */
-const QUICKER_JVM = [...QUICK_JVM, '-XX:-PrintWarnings', '-XX:+UnlockDiagnosticVMOptions', '-XX:-BytecodeVerificationRemote'];
+const QUICKER_JVM = [
+  ...QUICK_JVM,
+  '-XX:-PrintWarnings',
+  '-XX:+UnlockDiagnosticVMOptions',
+  '-XX:-BytecodeVerificationRemote',
+];
 const REGISTERED = 'Registered with ResourceManager';
 const START_SECONDS = 300;
 

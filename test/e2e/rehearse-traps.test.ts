@@ -1,0 +1,76 @@
+import { rehearseTarget, type TargetRehearsal } from '../../lib/local/target/rehearse-target';
+import { templateParts, type NodeValue, type Template } from '../../lib/workload/template';
+import type { Step } from '../../lib/workload/workload';
+import { scratch } from '../support/paths';
+import {
+  describeWithSandboxes,
+  RehearseCommand,
+  sampleOptions,
+  SPARK_TIMEOUT,
+  synthesized,
+} from '../support/rehearsal';
+
+/** The stack of the sample's first component, with one of the placeholders in its INI files replaced. */
+function sampleStack(replacements: Partial<Record<NodeValue, Template>>, change: Partial<Step> = {}): Promise<string> {
+  const { workload, ...options } = sampleOptions();
+  const files = Object.entries(workload.files ?? {}).map(([name, template]) => [
+    name,
+    templateParts(template).flatMap(
+      (part) => (typeof part === 'object' && 'value' in part && replacements[part.value]) || part,
+    ),
+  ]);
+  const steps = [{ ...workload.steps[0]!, ...change }];
+  return synthesized('emr', { ...options, workload: { ...workload, files: Object.fromEntries(files), steps } });
+}
+
+async function rehearsed(stack: Promise<string>): Promise<TargetRehearsal> {
+  return rehearseTarget({ target: 'emr', synthesized: await stack, out: scratch() });
+}
+
+jest.setTimeout(SPARK_TIMEOUT);
+
+describeWithSandboxes()("a rehearsal notices the faults of Multimno's own configuration and scripts", () => {
+  test('local[*] as the master, which leaves the workers idle although the run succeeds', async () => {
+    const stack = await sampleStack({ master: 'local[*]\nspark.driver.host = localhost' });
+    const { status, stdout } = await new RehearseCommand(['--target', 'emr', '--synthesized', stack]).finished;
+
+    expect(stdout).toContain('[work-on-primary] EventCleaning ran its tasks inside the driver, on primary');
+    expect(stdout).toMatch(/succeeded \(exit 0\), and the rehearsal noticed work-on-primary\n$/);
+    expect(status).toBe(3);
+  });
+
+  test('a log folder under the home folder, which is opened as a local path', async () => {
+    expect(await rehearsed(sampleStack({ logs: [{ value: 'home' }, '/app_log'] }))).toMatchObject({
+      exitCode: 0,
+      faults: [{ id: 'logs-not-in-bucket', message: expect.stringContaining('/opt/workdir/s3: on primary') }],
+    });
+  });
+
+  test('a launcher that looks for the orchestrator where the bootstrap did not put it', async () => {
+    const command = [
+      [{ value: 'python' }],
+      '/opt/workdir/code/orchestrator_multimno.py',
+      'config/pipeline.json',
+    ] as const;
+    const { exitCode, faults } = await rehearsed(sampleStack({}, { action: { command } }));
+
+    expect(exitCode).not.toBe(0);
+    expect(faults).toMatchObject([
+      {
+        id: 'wrong-place',
+        message: expect.stringMatching(/code\/orchestrator_multimno.py, but the bootstrap put it at \/opt\//),
+      },
+    ]);
+  });
+
+  test("driver memory in the INI file, which comes after the driver's start", async () => {
+    expect(
+      await rehearsed(sampleStack({ master: [{ value: 'master' }, '\nspark.driver.memory = 20g'] })),
+    ).toMatchObject({
+      exitCode: 0,
+      faults: [
+        { id: 'driver-memory-too-late', message: expect.stringContaining('to 20480 MiB after its JVM had started') },
+      ],
+    });
+  });
+});
