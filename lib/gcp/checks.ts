@@ -1,5 +1,6 @@
 import type { DeploymentOptions } from '../plan/options';
 import type { Finding } from '../workload/findings';
+import type { Step } from '../workload/workload';
 import {
   BUCKET_NAME,
   DEPLOYMENT_LABEL,
@@ -122,6 +123,10 @@ export function checkSettings(settings: DataprocSettings): Finding[] {
   return findings;
 }
 
+function runsDriverOnWorker({ action }: Step): boolean {
+  return 'submit' in action && action.submit.deployMode === 'cluster';
+}
+
 /** Settings that contradict the options common to all platforms. Their keys are those of the props. */
 export function checkCombination(settings: DataprocSettings, options: DeploymentOptions): Finding[] {
   const unused = (key: string, message: string): Finding => gcpRules.finding('gcp-unused-setting', { key, message });
@@ -140,10 +145,8 @@ export function checkCombination(settings: DataprocSettings, options: Deployment
   if (settings.bucket !== undefined && settings.keepOldVersionsDays !== undefined) {
     findings.push(unused('keepOldVersionsDays', 'an existing bucket keeps its own rules'));
   }
-  const driverOnWorker = options.workload.steps.some(
-    ({ action }) => 'submit' in action && action.submit.deployMode === 'cluster',
-  );
-  if (driverOnWorker && settings.spotWorkers !== undefined && settings.autoscaling !== undefined) {
+  const scalesOnSpot = settings.spotWorkers !== undefined && settings.autoscaling !== undefined;
+  if (scalesOnSpot && options.workload.steps.some(runsDriverOnWorker)) {
     const message = 'the driver runs on a worker, which may be a Spot VM';
     findings.push(gcpRules.finding('dataproc-driver-on-spot', { key: 'spotWorkers', message }));
   }

@@ -71,7 +71,7 @@ export class Network extends Construct {
     return new ComputeRouterNat(this, 'Nat', {
       project,
       region,
-      name,
+      name: `${name}-nat`,
       router: router.name,
       natIpAllocateOption: 'AUTO_ONLY',
       sourceSubnetworkIpRangesToNat: 'ALL_SUBNETWORKS_ALL_IP_RANGES',

@@ -52,6 +52,7 @@ describeIf(canGoOffline, 'network namespaces are not available')('with no networ
   /** Every example, and one stack with what they leave out; each in a folder of its own. */
   function everyStack(): { root: string; names: string[] } {
     const rest = deploy((stack) => ({
+      name: 'a',
       workload: commandWorkload({
         inputs: { events: new TerraformVariable(stack, 'events', {}).stringValue },
         secrets: { PASSWORD: { gcpSecret: 'database' } },
