@@ -75,7 +75,9 @@ describe('in the middle of a component', () => {
     await running.ended();
     expect(node.record(running.id).state).toBe('running');
 
-    expect((await node.launch()).record.message).toContain('is half-written');
+    expect((await node.another().deploy(dailyPipeline(), { period }).launch()).record.message).toContain(
+      'is half-written',
+    );
 
     expect(isRunning(step)).toBe(false);
     expect(node.record(running.id).state).toBe('failed');

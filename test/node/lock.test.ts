@@ -13,7 +13,8 @@ async function midway(...args: string[]) {
 }
 
 function claim(aliveUntil: Date): string {
-  return JSON.stringify({ formatVersion: 1, run: 'elsewhere', name: 'main', aliveUntil, held: true });
+  const holder = { machine: 'another', pid: 2 ** 22 + 1, guardPid: 2 ** 22 + 2 };
+  return JSON.stringify({ formatVersion: 1, run: 'elsewhere', name: 'main', aliveUntil, held: true, ...holder });
 }
 
 describe('a second launch while one runs', () => {

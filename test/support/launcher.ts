@@ -37,7 +37,7 @@ export function fixed(start: string, end = start): RunManifest['period'] {
 export function filesIn(folder: string): string[] {
   if (!fs.existsSync(folder)) return [];
   const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' });
-  return names.filter((name) => fs.statSync(path.join(folder, name)).isFile()).sort();
+  return names.filter((name) => fs.statSync(path.join(folder, name), { throwIfNoEntry: false })?.isFile()).sort();
 }
 
 export async function until(condition: () => boolean, what: string): Promise<void> {
@@ -161,7 +161,7 @@ export class TestNode {
     fs.writeFileSync(`${this.root}/opt/multimno/site.json`, JSON.stringify({ ...this.site, runtime }));
   }
 
-  /** Another machine that shares only the home folder. */
+  /** A node that shares only the home folder. */
   another(): TestNode {
     return new TestNode({ home: this.site.home });
   }

@@ -34,17 +34,14 @@ class Guard:
     def __init__(self, site: Site, presence: Presence) -> None:
         """Forks, so it comes before any thread."""
         reader, self._writer = os.pipe()
-        guard_lives = presence.hold("guard")
-        self._pid = os.fork()
-        if self._pid == 0:
+        self.pid = os.fork()
+        if self.pid == 0:
             try:
                 os.close(self._writer)
                 watch(site, presence, reader)
             finally:
                 os._exit(0)
         os.close(reader)
-        os.close(guard_lives)
-        presence.hold("launcher")
 
     def tell(self, **facts: object) -> None:
         with contextlib.suppress(BrokenPipeError):
@@ -53,4 +50,4 @@ class Guard:
     def dismiss(self) -> None:
         self.tell(dismissed=True)
         os.close(self._writer)
-        os.waitpid(self._pid, 0)
+        os.waitpid(self.pid, 0)

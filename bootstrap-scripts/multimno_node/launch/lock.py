@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import random
 import threading
 import time
@@ -21,7 +22,8 @@ from .clock import timestamp
 from .context import Launch
 from .layout import LOCKS, claim_key, encode_document
 from .outcome import Refused
-from .presence import Presence
+from .presence import Presence, this_machine
+from .processes import has_ended
 
 CONTEST_ROUNDS = 6
 # Of a claim's life. The rest is the time in which a launcher that cannot renew it stops its step.
@@ -37,16 +39,39 @@ class Claim(NamedTuple):
     token: str
     run: str
     name: str
-    alive_until: str
+    alive_until: str = ""
     # False until its launch has seen that it is alone.
-    held: bool
+    held: bool = False
+    # With these, a launch on the same machine need not wait for a dead one's claim to expire.
+    machine: str = ""
+    pid: int = 0
+    guard_pid: int = 0
+
+    def encode(self) -> bytes:
+        return encode_document(dict(zip(CLAIM_FIELDS, self[1:])))
+
+
+CLAIM_FIELDS = ("run", "name", "aliveUntil", "held", "machine", "pid", "guardPid")
+
+
+def decode_claim(token: str, content: bytes) -> Claim:
+    fields = json.loads(content)
+    run, name, alive_until, held, machine, pid, guard_pid = (fields[name] for name in CLAIM_FIELDS)
+    return Claim(token, run, name, str(alive_until), held, machine, int(pid), int(guard_pid))
 
 
 class Lock:
     def __init__(self, launch: Launch, run_name: str, life_seconds: float) -> None:
         self._launch = launch
         self._home = launch.home
-        self._claim = Claim(launch.presence.token, launch.run_id, run_name, alive_until="", held=False)
+        self._claim = Claim(
+            launch.presence.token,
+            launch.run_id,
+            run_name,
+            machine=this_machine(),
+            pid=os.getpid(),
+            guard_pid=launch.guard.pid,
+        )
         self._life_seconds = life_seconds
         self._say = launch.console.say
         self._confirmed_at = 0.0
@@ -116,9 +141,8 @@ class Lock:
 
     def _write_claim(self) -> None:
         trusted_until = time.monotonic() + self._life_seconds * TRUSTED_SHARE
-        claim = self._claim
-        fields = {"run": claim.run, "name": claim.name, "aliveUntil": timestamp(self._life_seconds), "held": claim.held}
-        self._home.write(claim_key(claim.token), encode_document(fields))
+        claim = self._claim._replace(alive_until=timestamp(self._life_seconds))
+        self._home.write(claim_key(claim.token), claim.encode())
         self._trusted_until = trusted_until
 
     def _rivals(self) -> list[Claim]:
@@ -129,8 +153,7 @@ class Lock:
             if content is None:
                 continue
             try:
-                fields = json.loads(content)
-                claims.append(Claim(token, fields["run"], fields["name"], str(fields["aliveUntil"]), fields["held"]))
+                claims.append(decode_claim(token, content))
             except (ValueError, KeyError, TypeError):
                 raise Refused(
                     f"{self._home.url_of(key)} is not a lock that can be read; delete it if no run is going"
@@ -140,15 +163,16 @@ class Lock:
     def _is_alive(self, claim: Claim) -> bool:
         """Clears a dead launch's claim away."""
         presence = Presence(claim.token)
-        if presence.is_dead("launcher"):
+        died_here = claim.machine == self._claim.machine and has_ended(claim.pid)
+        if died_here:
             give_up_at = time.monotonic() + GUARD_SECONDS
-            while presence.folder.exists() and not presence.is_dead("guard") and time.monotonic() < give_up_at:
+            while not has_ended(claim.guard_pid) and time.monotonic() < give_up_at:
                 self._launch.interruption.sleep(0.1)
         elif claim.alive_until > timestamp():
             return True
         self._say(f"run {claim.run} no longer holds its lock")
         bury(self._launch.site, presence, claim.run, in_step=claim.held)
-        if presence.is_dead("launcher"):
+        if died_here:
             presence.remove()
         return False
 

@@ -31,6 +31,15 @@ def read_process(pid: int) -> Process | None:
     return None if state in "ZX" else Process(head.partition("(")[2], int(parent), int(session))
 
 
+def has_ended(pid: int) -> bool:
+    """Asks with a signal first, since /proc may hide other users' processes. A zombie has ended too."""
+    try:
+        os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return os.path.exists("/proc/self") and read_process(pid) is None
+
+
 def is_marked(pid: int, token: str) -> bool:
     try:
         return f"{MARKER}={token}".encode() in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0")
