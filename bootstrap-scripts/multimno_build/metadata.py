@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from email.parser import HeaderParser
 
 from multimno_node.install.wheel import Wheel
@@ -21,7 +22,8 @@ def describe(file: str) -> object:
     first_line = stated.partition("\n")[0].strip()[:LONGEST_LICENCE_NAME]
     named = [first_line] if first_line not in ("", "UNKNOWN") else []
     licenses = headers.get_all("License-Expression") or (named if first_line == stated else []) or classified or named
-    return {"licenses": licenses, "dependencies": headers.get_all("Requires-Dist", [])}
+    required = [line for line in headers.get_all("Requires-Dist", []) if not re.search(r";.*\bextra\s*==", line)]
+    return {"licenses": licenses, "dependencies": required}
 
 
 if __name__ == "__main__":

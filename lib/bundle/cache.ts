@@ -7,6 +7,8 @@ import { UserError } from '../workload/findings';
 /** A finished file gets this time, and any later write takes it away: damage shows without reading the file. */
 const SEAL_SECONDS = Date.UTC(2020, 0, 1) / 1000;
 
+const ABANDONED_AFTER_MS = 24 * 3600 * 1000;
+
 const DISK_FAULTS = ['EACCES', 'EPERM', 'EROFS', 'ENOSPC', 'EDQUOT', 'ENOTDIR'];
 
 export function isSealed(file: string): boolean {
@@ -40,6 +42,15 @@ export function linkOrCopy(source: string, destination: string): void {
   }
 }
 
+/** A build that is killed leaves its scratch behind. */
+function removeAbandoned(folder: string, ending: string): void {
+  const names = fs.existsSync(folder) ? fs.readdirSync(folder).filter((name) => name.endsWith(ending)) : [];
+  for (const leftover of names.map((name) => path.join(folder, name))) {
+    const changed = fs.statSync(leftover, { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
+    if (Date.now() - changed > ABANDONED_AFTER_MS) fs.rmSync(leftover, { recursive: true, force: true });
+  }
+}
+
 /** Downloads and built artifacts, by content. It can be deleted at any time, and shared by parallel synths. */
 export class Cache {
   readonly folder: string;
@@ -55,7 +66,11 @@ export class Cache {
   /** The path of the file `name`, which `write` makes if the cache lacks it. */
   file(name: string, write: (partial: string) => void): string {
     const file = this.path(name);
-    if (!isSealed(file)) this.explainingDiskFaults(() => writeSealed(file, write));
+    if (isSealed(file)) return file;
+    this.explainingDiskFaults(() => {
+      removeAbandoned(path.dirname(file), '.partial');
+      writeSealed(file, write);
+    });
     return file;
   }
 
@@ -63,6 +78,7 @@ export class Cache {
   inScratch<Result>(work: (folder: string) => Result): Result {
     const folder = this.path('scratch', randomUUID().slice(0, 13));
     return this.explainingDiskFaults(() => {
+      removeAbandoned(path.dirname(folder), '');
       fs.mkdirSync(folder, { recursive: true });
       try {
         return work(folder);

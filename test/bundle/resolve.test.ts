@@ -65,7 +65,7 @@ describe.each(['pip', 'uv'] as const)('resolving with %s', (tools) => {
   });
 
   test('local wheels need no index, in folders with spaces and accents too', () => {
-    const folder = path.join(scratch(), 'mes données');
+    const folder = path.join(scratch(), 'mes données, 2023');
     fs.renameSync(scratch(wheel('beta-1.0')), folder);
     const project = new Project({ ...computerWith(tools), PIP_INDEX_URL: 'file:///no/such/index' });
     const wheels = [saved(wheel('alpha-1.0', { requires: ['beta'] }))];
@@ -76,6 +76,15 @@ describe.each(['pip', 'uv'] as const)('resolving with %s', (tools) => {
 test('a mirror that only uv is set up for also serves the download', () => {
   const mirror = new PackageIndex(wheel('alpha-1.0'));
   const project = new Project({ ...computerWith('uv'), UV_DEFAULT_INDEX: mirror.url });
+  expect(project.resolve({ requirements: ['alpha'] })).toEqual(['alpha-1.0']);
+});
+
+test('a folder that only pip is set up for also serves uv', () => {
+  const project = new Project({
+    ...computerWith('uv'),
+    PIP_FIND_LINKS: scratch(wheel('alpha-1.0')),
+    PIP_NO_INDEX: '1',
+  });
   expect(project.resolve({ requirements: ['alpha'] })).toEqual(['alpha-1.0']);
 });
 

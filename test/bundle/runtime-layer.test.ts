@@ -61,6 +61,10 @@ describe('names', () => {
     expect(changedRoles(application({ 'app/__init__.py': '' }))).toEqual(['installer', 'application']);
   });
 
+  test('all stay in a checkout with CRLF', () => {
+    expect(changedRoles(application({ 'backend.py': BACKEND.replaceAll('\n', '\r\n') }))).toEqual([]);
+  });
+
   test('all stay when configuration beside the code changes', () => {
     expect(changedRoles(application({ 'config/general.ini': '[Other]\n' }))).toEqual([]);
   });

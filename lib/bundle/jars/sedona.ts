@@ -5,12 +5,12 @@ import { failure } from '../programs';
 import { jarFileName, parseCoordinates } from './pom';
 
 /**
- * By Sedona's minor version. The wrapper holds GeoTools alone, so one serves all of a minor version's releases.
+ * By Sedona's minor version. The wrapper holds GeoTools alone, so one serves every release that has the same GeoTools.
  * From 1.9, Sedona needs it only for rasters.
  */
 const GEOTOOLS_WRAPPERS: Readonly<Record<string, string>> = {
   '1.4': '1.4.0-28.2',
-  '1.5': '1.5.0-28.2',
+  '1.5': '1.6.0-28.2',
   '1.6': '1.6.0-28.2',
   '1.7': '1.7.1-28.5',
   '1.8': '1.8.0-33.1',

@@ -1,14 +1,13 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { openApplication } from '../../workload/python-application';
 import type { PythonRuntime } from '../../workload/workload';
 import { writeUnchanged } from '../artifacts';
-import { isSealed } from '../cache';
-import { fileStream, hashFile, hashStream, sha256 } from '../digest';
+import { isSealed, type Cache } from '../cache';
+import { fileStream, hashFile, hashStream, sha256, type Stream } from '../digest';
 import { failure } from '../programs';
 import type { Staging } from '../staging';
-import type { Clients } from './clients';
+import { findLinks, type Clients } from './clients';
 import { requirePython } from './interpreters';
 import { wheelForNode } from './local-wheels';
 import { normalizeName } from './wheel-names';
@@ -25,6 +24,19 @@ export interface Application {
 
 type Source = readonly [name: string, sha256: string];
 
+const SOURCE_TEXT = /\.(pyi?|toml|cfg|in|md|rst)$|(^|\/)(LICEN[CS]E|NOTICE|README|requirements[\w-]*)(\.txt)?$/;
+
+/** With LF, so that a checkout on Windows gives the same bundle. The line ends of these files mean nothing. */
+function sourceStream(file: string, name: string): Stream {
+  if (!SOURCE_TEXT.test(name)) return fileStream(file);
+  return (take) => take(Buffer.from(fs.readFileSync(file, 'latin1').replaceAll('\r\n', '\n'), 'latin1'));
+}
+
+function hashSource(folder: string, name: string, cache: Cache): Source {
+  const file = path.join(folder, name);
+  return [name, SOURCE_TEXT.test(name) ? hashStream(sourceStream(file, name)) : hashFile(file, cache)];
+}
+
 /** Builds from a copy, since build back-ends write into the folder that they are given. */
 function buildWheel(
   folder: string,
@@ -35,7 +47,8 @@ function buildWheel(
   const [copy, out] = [path.join(scratch, 'project'), path.join(scratch, 'wheel')];
   for (const [name, hash] of sources) {
     fs.mkdirSync(path.dirname(path.join(copy, name)), { recursive: true });
-    writeUnchanged(fileStream(path.join(folder, name)), hash, path.join(folder, name), path.join(copy, name));
+    const file = path.join(folder, name);
+    writeUnchanged(sourceStream(file, name), hash, file, path.join(copy, name));
   }
   run(copy, out);
   return path.join(out, fs.readdirSync(out).find((file) => file.endsWith('.whl')) ?? '');
@@ -61,11 +74,11 @@ export function stageApplication(
     return { name, hash, dependencies: opened.dependencies ?? [], wheel };
   }
 
-  const sources = opened.files().map((file): Source => [file, hashFile(path.join(source, file), cache)]);
+  const sources = opened.files().map((file) => hashSource(source, file, cache));
   const hash = sha256(JSON.stringify(sources));
 
   function runBuild(copy: string, out: string): void {
-    const links = (runtime.wheelFolders ?? []).map((folder) => `--find-links=${pathToFileURL(folder).href}`);
+    const links = (runtime.wheelFolders ?? []).map(findLinks);
     // The dates in a wheel would otherwise differ from one build to the next.
     const options = { env: { SOURCE_DATE_EPOCH: '1577836800' } };
     const python = requirePython(target.python).executable;

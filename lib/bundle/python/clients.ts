@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { SCRIPTS } from '../installer';
 import { failure, runProgram, type Outcome, type ProgramOptions } from '../programs';
 import { hasUv, requirePython } from './interpreters';
@@ -11,6 +12,14 @@ const PIP_OPTIONS = {
   PIP_USER: '0',
 };
 const UV_INDEX_VARIABLES = ['UV_INDEX', 'UV_DEFAULT_INDEX', 'UV_INDEX_URL', 'UV_EXTRA_INDEX_URL', 'UV_CONFIG_FILE'];
+
+const PIP = path.join(SCRIPTS, 'multimno_build', 'pip_for_node.py');
+const FIND_LINKS = '--find-links=';
+
+/** The option, for either client, that offers the wheels in `folder`. As a URL, since both split lists of paths. */
+export function findLinks(folder: string): string {
+  return FIND_LINKS + pathToFileURL(folder).href.replaceAll(',', '%2C');
+}
 
 /** Where packages come from, in the words of pip's options: `index-url`, `find-links` and so on. */
 type Sources = Readonly<Record<string, string>>;
@@ -41,18 +50,21 @@ export class Clients {
 
   uv(args: readonly string[], options: ProgramOptions = {}): Outcome {
     const { uv, uvFlags } = this.bridged();
-    return runProgram(['uv', ...args, ...uvFlags], { ...options, env: { ...uv, NO_COLOR: '1', ...options.env } });
+    // On its command line, these would replace the user's own instead of adding to them.
+    const links = args.flatMap((arg) => (arg.startsWith(FIND_LINKS) ? arg.slice(FIND_LINKS.length) : []));
+    const allLinks = variables({ UV_FIND_LINKS: [...links, uv.UV_FIND_LINKS ?? []].flat().join(',') });
+    const others = args.filter((arg) => !arg.startsWith(FIND_LINKS) && !uvFlags.includes(arg));
+    return runProgram(['uv', ...others, ...uvFlags], {
+      ...options,
+      env: { ...uv, ...allLinks, NO_COLOR: '1', ...options.env },
+    });
   }
 
   /** With `markers`, it chooses dependencies as a node with those marker values would. */
   pip(args: readonly string[], options: ProgramOptions & { readonly markers?: object } = {}): Outcome {
-    const { markers, ...rest } = options;
-    const driver = path.join(SCRIPTS, 'multimno_build', 'pip_for_node.py');
-    const start = markers === undefined ? ['-m', 'pip'] : [driver, JSON.stringify(markers)];
+    const { markers = null, ...rest } = options;
     const { pip, uv } = this.bridged();
-    return runProgram([...this.pythonWithPip(), ...start, ...args], {
-      // Python looks for modules in the working folder first, and a project's own could pass for pip's.
-      cwd: SCRIPTS,
+    return runProgram([...this.pythonWithPip(), PIP, JSON.stringify(markers), ...args], {
       ...rest,
       env: { ...PIP_OPTIONS, PYTHONUTF8: '1', ...uv, ...pip, ...options.env },
     });
@@ -68,7 +80,7 @@ export class Clients {
   private pipSources(): Sources {
     const { executable, hasPip } = requirePython();
     if (!hasPip) return {};
-    const { stdout } = runProgram([executable, '-m', 'pip', 'config', 'list'], { cwd: SCRIPTS });
+    const { stdout } = runProgram([executable, PIP, 'null', 'config', 'list']);
     const section = (name: string): string[][] =>
       [...stdout.matchAll(new RegExp(`^${name}\\.([\\w-]+)='(.*)'\\r?$`, 'gm'))].map(([, key = '', value = '']) => [
         key,

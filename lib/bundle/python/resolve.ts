@@ -5,7 +5,7 @@ import { zipOf } from '../archives';
 import { hashFile } from '../digest';
 import { failure } from '../programs';
 import type { Staging } from '../staging';
-import type { Clients } from './clients';
+import { findLinks, type Clients } from './clients';
 import { pipDownload, writeLines, type WheelFile } from './download';
 import { requirePython } from './interpreters';
 import type { LocalWheel } from './local-wheels';
@@ -115,7 +115,7 @@ export function resolveWheels(wanted: Wanted, clients: Clients, staging: Staging
   const result = cache.inScratch((standIns) => {
     writePysparkStandIns(standIns, target.spark);
     const folders = new Set([standIns, ...wanted.offered.map((wheel) => path.dirname(wheel.path))]);
-    const links = [...folders].map((folder) => `--find-links=${pathToFileURL(folder).href}`);
+    const links = [...folders].map(findLinks);
     const localNames = [...wanted.wheels, ...wanted.offered].map(({ name }) => name);
     const mayAllBeLocal =
       localNames.length > 0 &&
