@@ -2,8 +2,8 @@
 
 usage: transfer.py s3|gs PORT ORDER_FILE
 
-The order is JSON: `buckets` to make, `uploads` as [bucket, key, file], and a bucket to `fetch`, less the keys in
-`except`, into a folder. All the keys of that bucket are then written to `listing`.
+The order is JSON: `buckets` to make, `uploads` as [bucket, key, file], and `downloads` in the same form. Afterwards
+the objects of the bucket `list` are written to the file `listing`, as a map from each key to its checksum.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import socket
 import sys
 import time
 from pathlib import Path
-from typing import Any, BinaryIO, Iterator
+from typing import BinaryIO, Iterator
 from urllib.parse import quote, urlencode
 from xml.etree import ElementTree
 
@@ -64,12 +64,13 @@ class S3(Server):
     def download(self, bucket: str, key: str) -> http.client.HTTPResponse:
         return self.call("GET", f"/{bucket}/{quote(key)}")
 
-    def keys(self, bucket: str) -> Iterator[str]:
+    def checksums(self, bucket: str) -> Iterator[tuple[str, str]]:
         query = {"list-type": "2"}
         while True:
             page = ElementTree.parse(self.call("GET", f"/{bucket}?{urlencode(query)}")).iter()
             fields = [(element.tag.rpartition("}")[2], element.text or "") for element in page]
-            yield from (text for tag, text in fields if tag == "Key")
+            keys, tags = ([text for tag, text in fields if tag == wanted] for wanted in ("Key", "ETag"))
+            yield from zip(keys, tags)
             query["continuation-token"] = dict(fields).get("NextContinuationToken", "")
             if not query["continuation-token"]:
                 return
@@ -85,31 +86,22 @@ class Gcs(Server):
     def download(self, bucket: str, key: str) -> http.client.HTTPResponse:
         return self.call("GET", f"/download/storage/v1/b/{bucket}/o/{quote(key, '')}?alt=media")
 
-    def keys(self, bucket: str) -> Iterator[str]:
+    def checksums(self, bucket: str) -> Iterator[tuple[str, str]]:
         query: dict[str, str] = {}
         while True:
             page = json.load(self.call("GET", f"/storage/v1/b/{bucket}/o?{urlencode(query)}"))
-            yield from (item["name"] for item in page.get("items") or [])
+            yield from ((item["name"], item.get("md5Hash") or item["generation"]) for item in page.get("items") or [])
             query["pageToken"] = page.get("nextPageToken", "")
             if not query["pageToken"]:
                 return
 
 
-def fetch(store: S3 | Gcs, order: dict[str, Any]) -> None:
-    keys = list(store.keys(order["bucket"]))
-    for key in sorted(set(keys) - set(order["except"])):
-        if key.endswith("/"):
-            continue
-        if {"", ".", ".."} & set(key.split("/")):
-            print(f"multimno: the object '{key}' was left out, since no file can have that name")
-            continue
-        file = Path(order["folder"], key)
-        file.parent.mkdir(parents=True, exist_ok=True)
-        partial = file.with_name(f".{os.getpid()}.partial")
-        with store.download(order["bucket"], key) as content, partial.open("wb") as target:
-            shutil.copyfileobj(content, target)
-        partial.replace(file)
-    Path(order["listing"]).write_text(json.dumps(keys), encoding="utf-8")
+def save(content: http.client.HTTPResponse, file: Path) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    partial = file.with_name(f".{os.getpid()}.partial")
+    with content, partial.open("wb") as target:
+        shutil.copyfileobj(content, target)
+    partial.replace(file)
 
 
 def main(scheme: str, port: str, order_file: str) -> None:
@@ -121,8 +113,10 @@ def main(scheme: str, port: str, order_file: str) -> None:
     for bucket, key, file in order.get("uploads", []):
         with open(file, "rb") as content:
             store.upload(bucket, key, content)
-    if "fetch" in order:
-        fetch(store, order["fetch"])
+    for bucket, key, file in order.get("downloads", []):
+        save(store.download(bucket, key), Path(file))
+    if "list" in order:
+        Path(order["listing"]).write_text(json.dumps(dict(store.checksums(order["list"]))), encoding="utf-8")
 
 
 if __name__ == "__main__":

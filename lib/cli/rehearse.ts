@@ -4,7 +4,7 @@ import { DeploymentFile } from '../deployment/deployment-file';
 import { findDeploymentFile, findOwnFile, SAMPLE_FOLDER } from '../deployment/find-file';
 import { loadDeployment } from '../deployment/load';
 import { rehearse } from '../local/plain';
-import { CANCELLED, type Rehearsal, type RehearsalOptions } from '../local/rehearsal';
+import { CANCELLED, pendingSignals, type Rehearsal, type RehearsalOptions } from '../local/rehearsal';
 import { describeFailure, describeRehearsal } from '../local/report';
 import { rehearseTarget, type TargetRehearsal } from '../local/target/rehearse-target';
 import type { Target } from '../local/target/stack';
@@ -107,6 +107,7 @@ export async function rehearseCommand(flags: RehearseOptions): Promise<number> {
     if (stop.signal.aborted) return CANCELLED;
     return rehearsal.exitCode || ((rehearsal as Partial<TargetRehearsal>).faults?.length ? FAULT_NOTICED : 0);
   } catch (error) {
+    await pendingSignals();
     if (stop.signal.aborted) return CANCELLED;
     throw error;
   } finally {

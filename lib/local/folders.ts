@@ -18,7 +18,8 @@ export async function inScratchFolder<Result>(work: (folder: string) => Promise<
     return await work(folder);
   } finally {
     unlock(folder);
-    fs.rmSync(folder, { recursive: true, force: true });
+    // It removes many files at once, which on some disks is several times faster than rmSync.
+    await fs.promises.rm(folder, { recursive: true, force: true });
   }
 }
 

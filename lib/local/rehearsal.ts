@@ -49,6 +49,12 @@ export const CANCELLED = 130;
 
 const OWN_LINE = 'multimno: ';
 
+/** Staging is synchronous, so a Ctrl-C during it is heard only after a whole turn of the event loop. */
+export async function pendingSignals(): Promise<void> {
+  await new Promise(setImmediate);
+  await new Promise(setImmediate);
+}
+
 /** Tells the caller what is going on, and keeps each phase's time. */
 export class Progress {
   readonly phases: Phase[] = [];
@@ -62,8 +68,7 @@ export class Progress {
 
   /** Starts nothing once the rehearsal is cancelled. */
   async phase<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
-    // Staging is synchronous, so a Ctrl-C during it is still waiting in the event loop.
-    await new Promise(setImmediate);
+    await pendingSignals();
     this.options.signal?.throwIfAborted();
     return this.timed(name, work);
   }

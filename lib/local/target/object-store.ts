@@ -17,6 +17,11 @@ export interface StoreSetting {
   readonly onLine?: (line: string) => void;
 }
 
+export type Listing = ReadonlyMap<string, string>;
+
+/** An empty part, `.` or `..`: as a path, such a key could lead out of the folder. */
+const NO_FILE_NAME = /(^|\/)\.{0,2}(\/|$)/;
+
 /** The files below `folder`, as objects below `url`. */
 export function objectsOf(folder: string, url: string): StoredObject[] {
   return filesBelow(folder)
@@ -25,7 +30,8 @@ export function objectsOf(folder: string, url: string): StoredObject[] {
 }
 
 function removeWithEmptyParents(file: string, top: string): void {
-  fs.rmSync(file, { force: true });
+  if (!fs.existsSync(file)) return;
+  fs.rmSync(file);
   for (let folder = path.dirname(file); folder !== top && fs.readdirSync(folder).length === 0;) {
     fs.rmdirSync(folder);
     folder = path.dirname(folder);
@@ -69,21 +75,23 @@ export class ObjectStore {
     await this.transfer({ buckets: [...new Set([...buckets, ...uploads.map(([bucket]) => bucket)])], uploads }, signal);
   }
 
-  /**
-   * Brings `folder` up to date with `bucket`, leaving out the `deployed` objects.
-   * Only a file among `uploaded` can be deleted, and only because the run deleted its object.
-   */
-  async fetch(
-    bucket: string,
-    folder: string,
-    { uploaded, deployed }: Record<'uploaded' | 'deployed', readonly StoredObject[]>,
-  ): Promise<void> {
-    const keysOf = (objects: readonly StoredObject[]): string[] =>
-      objects.map(({ url }) => splitUrl(url)).flatMap((place) => (place.bucket === bucket ? place.key : []));
+  /** Each key of `bucket`, with a checksum of its object. */
+  async list(bucket: string): Promise<Listing> {
     const listing = path.join(this.setting.scratch, 'listing.json');
-    await this.transfer({ fetch: { bucket, folder, except: keysOf(deployed), listing } });
-    const kept = new Set(JSON.parse(fs.readFileSync(listing, 'utf8')) as string[]);
-    for (const key of keysOf(uploaded)) if (!kept.has(key)) removeWithEmptyParents(path.join(folder, key), folder);
+    await this.transfer({ list: bucket, listing });
+    return new Map(Object.entries(JSON.parse(fs.readFileSync(listing, 'utf8')) as Record<string, string>));
+  }
+
+  /** Does to `folder` what has been done to `bucket` since it was listed as `before`, and touches nothing else. */
+  async copyChanges(bucket: string, before: Listing, folder: string): Promise<void> {
+    const now = await this.list(bucket);
+    const changed = [...now.keys()].filter((key) => now.get(key) !== before.get(key) && !key.endsWith('/'));
+    for (const key of changed.filter((it) => NO_FILE_NAME.test(it))) {
+      this.setting.onLine?.(`multimno: the object '${key}' was left out, since no file can have that name`);
+    }
+    const keys = changed.filter((key) => !NO_FILE_NAME.test(key));
+    await this.transfer({ downloads: keys.map((key) => [bucket, key, path.join(folder, key)]) });
+    for (const key of before.keys()) if (!now.has(key)) removeWithEmptyParents(path.join(folder, key), folder);
   }
 
   async stop(): Promise<void> {

@@ -158,11 +158,12 @@ export async function rehearseTarget(options: TargetRehearsalOptions): Promise<T
         onLine: progress.onLine,
       });
       store = opened;
-      const uploaded = objectsOf(out, `${scheme}://${bucket}`);
-      const deployed = [...stack.objects, ...job.objects];
-      await progress.phase(`Uploading to a local store${network.isIsolated ? ', with no other network' : ''}`, () =>
-        opened.put([...uploaded, ...deployed], [bucket, ...stack.buckets], signal),
-      );
+      const objects = [...objectsOf(out, `${scheme}://${bucket}`), ...stack.objects, ...job.objects];
+      const uploading = `Uploading to a local store${network.isIsolated ? ', with no other network' : ''}`;
+      const before = await progress.phase(uploading, async () => {
+        await opened.put(objects, [bucket, ...stack.buckets], signal);
+        return opened.list(bucket);
+      });
       const factory = new NodeFactory(run.cluster, software, {
         cloud,
         region: stack.region,
@@ -173,7 +174,7 @@ export async function rehearseTarget(options: TargetRehearsalOptions): Promise<T
       });
       const outcome = await runOnCluster(cloud, factory, run, job, progress, signal);
       // A cancelled run has left its record and logs too.
-      await progress.timed('Copying the bucket back', () => opened.fetch(bucket, out, { uploaded, deployed }));
+      await progress.timed('Copying the bucket back', () => opened.copyChanges(bucket, before, out));
 
       const notes = [
         ...substitutions(run.cluster, software),

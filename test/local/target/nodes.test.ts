@@ -104,16 +104,20 @@ describeWithSandboxes()("an EMR cluster's nodes", () => {
     const uploaded = objectsOf(out, 's3://mirrored');
     const deployed = [{ url: 's3://mirrored/bundle/script', text: 'ours' }];
     await store.put([...uploaded, ...deployed]);
+    const before = await store.list('mirrored');
     fs.writeFileSync(path.join(out, 'saved meanwhile'), '');
+    fs.writeFileSync(path.join(out, 'kept é+1.txt'), 'edited meanwhile');
+    await store.put([{ url: 's3://mirrored/a/../../outside', text: '' }]);
     await said(
       factoryFor(first).boot('primary'),
       'hadoop',
       'aws s3 mv s3://mirrored/table/day=1/old s3://mirrored/table/day=2/new',
     );
-    await store.fetch('mirrored', out, { uploaded, deployed });
+    await store.copyChanges('mirrored', before, out);
 
     const names = ['kept é+1.txt', 'saved meanwhile', 'table', 'table/day=2', 'table/day=2/new'];
     expect(fs.readdirSync(out, { recursive: true }).sort()).toEqual(names);
     expect(fs.readFileSync(path.join(out, 'table/day=2/new'), 'utf8')).toBe('old');
+    expect(fs.readFileSync(path.join(out, 'kept é+1.txt'), 'utf8')).toBe('edited meanwhile');
   });
 });
