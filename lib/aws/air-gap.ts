@@ -1,5 +1,5 @@
 import { AnyPrincipal, PolicyDocument, type PolicyStatement } from 'aws-cdk-lib/aws-iam';
-import { Aws } from 'aws-cdk-lib/core';
+import { Aws, Fn } from 'aws-cdk-lib/core';
 import { allow, s3Arn } from './common';
 import type { NodeAccess } from './node-access';
 import type { Release } from './releases';
@@ -18,11 +18,12 @@ function emrOwnBuckets({ major }: Release): PolicyStatement[] {
     major === 6
       ? [`amazonlinux.${region}.amazonaws.com`, `amazonlinux-2-repos-${region}`]
       : [`al2023-repos-${region}-de612dc2`];
+  // In us-east-1 the name has no region, and the name with one could belong to anybody.
+  const systemLogs = Fn.join('', Fn.split('-us-east-1', `aws157-logs-prod-${region}`));
   const objects = (buckets: string[]): string[] => buckets.map((bucket) => s3Arn(`${bucket}/*`));
   return [
     allow(['s3:GetObject'], objects([...linux, `repo.${region}.emr.amazonaws.com`])),
-    // EMR's system logs. In us-east-1 the name has no region.
-    allow(['s3:Put*'], objects([`aws157-logs-prod-${region}`, 'aws157-logs-prod'])),
+    allow(['s3:Put*'], objects([systemLogs])),
   ];
 }
 

@@ -99,6 +99,7 @@ export class EmrCluster extends Construct implements IGrantable, IConnectable {
     // The rule that reports a failed start has to be there first.
     if (alerts !== undefined) cluster.node.addDependency(alerts);
     explain(cluster, {
+      'AwsSolutions-EMR4': 'The disks are encrypted; the rule looks for the setting one level above where EMR has it.',
       'AwsSolutions-EMR5': NO_TLS_BETWEEN_NODES,
       'AwsSolutions-EMR6': 'Nobody logs in: there is no key pair, and no rule lets SSH in.',
     });

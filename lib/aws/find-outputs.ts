@@ -19,7 +19,7 @@ function parse<Value>(schema: z.ZodType<Value>, json: string): Value | undefined
   }
 }
 
-function valuesInFile(file: string): string[] {
+function valuesInFile(file: string, stack: string): string[] {
   const read = readTextFile(file);
   if ('finding' in read) throw new FindingsError([read.finding]);
   const stacks = parse(OutputsFileSchema, read.text);
@@ -28,7 +28,9 @@ function valuesInFile(file: string): string[] {
       `${file} holds no stack outputs\n  remedy: Write it with cdk deploy --all --outputs-file FILE.`,
     );
   }
-  return Object.values(stacks).flatMap((outputs) => Object.values(outputs));
+  return (stacks[stack] === undefined ? Object.values(stacks) : [stacks[stack]]).flatMap((outputs) =>
+    Object.values(outputs),
+  );
 }
 
 async function valuesInStack(StackName: string, region: string | undefined): Promise<string[]> {
@@ -53,14 +55,20 @@ export async function findOutputs(
   outputsFile?: string,
 ): Promise<[RunOutput, ...RunOutput[]]> {
   const stack = stackNames(name, section).compute;
-  const values = outputsFile === undefined ? await valuesInStack(stack, section?.region) : valuesInFile(outputsFile);
+  const values =
+    outputsFile === undefined ? await valuesInStack(stack, section?.region) : valuesInFile(outputsFile, stack);
   const outputs = values.flatMap((value) => parse(RunOutputSchema, value) ?? []);
   const names = [...new Set(outputs.map(({ deployment }) => deployment))];
   const [first, ...others] = outputs.filter(
     ({ deployment }) => names.length === 1 || deployment.toLowerCase() === name.toLowerCase(),
   );
-  if (first !== undefined) return [first, ...others];
   const place = outputsFile ?? `the stack ${stack}`;
+  if (others.some(({ bucket, prefix }) => bucket !== first?.bucket || prefix !== first.prefix)) {
+    throw new UserError(
+      `${place} holds several deployments called ${first?.deployment}\n  remedy: Set aws.stackName in the deployment file, or give each a 'name' of its own.`,
+    );
+  }
+  if (first !== undefined) return [first, ...others];
   throw new UserError(
     names.length === 0
       ? `${place} has no output of an EmrDeployment\n  remedy: Deploy it, or wait until its deploy has finished.`

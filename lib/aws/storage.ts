@@ -98,6 +98,8 @@ export class EmrStorage extends Construct {
         })),
       ],
     });
+    // Without it, the bucket that is left behind would take plain HTTP.
+    bucket.policy?.applyRemovalPolicy(RemovalPolicy.RETAIN);
     const accessLogs = "Access logs belong in the account's own audit bucket or trail; pass a bucket that has them.";
     explain(bucket, { 'AwsSolutions-S1': accessLogs, CKV_AWS_18: accessLogs });
     return bucket;
