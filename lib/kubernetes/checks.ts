@@ -1,6 +1,9 @@
 import type { DeploymentOptions } from '../plan/options';
+import { DEFAULT_RUN } from '../plan/plan';
+import { planRun } from '../plan/planned-run';
 import type { Finding } from '../workload/findings';
 import { findSecret } from '../workload/secret-detection';
+import type { Workload } from '../workload/workload';
 import { LABEL_PREFIX } from './names';
 import { kubernetesRules } from './rules';
 import { ObjectName, SecretKey } from './schemas';
@@ -73,7 +76,7 @@ function checkPlacement({ nodeSelector = {}, tolerations = [] }: KubernetesSecti
   ];
 }
 
-function checkSparkSettings({ workload, sparkConf = {} }: DeploymentOptions): Finding[] {
+function checkSparkSettings(workload: Workload, { sparkConf = {} }: DeploymentOptions): Finding[] {
   return Object.keys({ ...workload.sparkConf, ...sparkConf }).flatMap((setting) => {
     const place =
       setting in sparkConf
@@ -89,7 +92,7 @@ function checkSparkSettings({ workload, sparkConf = {} }: DeploymentOptions): Fi
   });
 }
 
-function checkVariables({ podEnvironment = {}, store }: KubernetesSection, { workload }: DeploymentOptions): Finding[] {
+function checkVariables({ podEnvironment = {}, store }: KubernetesSection, workload: Workload): Finding[] {
   const checkName = (key: string, name: string): Finding[] =>
     MANAGED_VARIABLE.test(name) || (store?.caConfigMap !== undefined && TRUST_VARIABLE.test(name))
       ? [kubernetesRules.finding('kubernetes-managed-setting', { key, message: `the deployment sets ${name}` })]
@@ -117,8 +120,8 @@ function checkWorkers(section: KubernetesSection): Finding[] {
   return [kubernetesRules.finding('kubernetes-workers', { key, value: String(most), message })];
 }
 
-function checkIdleProps(section: KubernetesSection, options: DeploymentOptions): Finding[] {
-  const { alerts, airGapped, clusterPerRun, workload } = options;
+function checkIdleProps(section: KubernetesSection, workload: Workload, options: DeploymentOptions): Finding[] {
+  const { alerts, airGapped, clusterPerRun } = options;
   const asksForClusterMode = workload.steps.some(
     ({ action }) => 'submit' in action && action.submit.deployMode === 'cluster',
   );
@@ -143,14 +146,18 @@ function checkIdleProps(section: KubernetesSection, options: DeploymentOptions):
 }
 
 export function checkKubernetes(section: KubernetesSection, options: DeploymentOptions): Finding[] {
+  const runs = Object.entries(options.runs ?? { [DEFAULT_RUN]: {} });
+  const workloads = runs.map(([name, run]) => planRun(name, run, options).workload);
   return [
     ...checkStoreChoice(section),
     ...checkStore(section, options),
     ...checkWorkers(section),
     ...checkTags(options.tags),
     ...checkPlacement(section),
-    ...checkSparkSettings(options),
-    ...checkVariables(section, options),
-    ...checkIdleProps(section, options),
+    ...workloads.flatMap((workload) => [
+      ...checkSparkSettings(workload, options),
+      ...checkVariables(section, workload),
+      ...checkIdleProps(section, workload, options),
+    ]),
   ];
 }

@@ -122,6 +122,14 @@ describe('findings', () => {
     expect(faults(section, options)).toEqual([fault]);
   });
 
+  test('a setting that only one run brings is found, and a fault of all runs is given once', () => {
+    const workload = { ...job(), forRun: () => job({ sparkConf: { 'spark.ui.port': 80 } }) };
+    expect(faults({}, { workload, alerts: {}, runs: { plain: {}, other: { settings: {} } } })).toEqual([
+      'kubernetes-managed-setting workload.sparkConf.spark.ui.port',
+      'kubernetes-no-effect alerts',
+    ]);
+  });
+
   test('a sound deployment has none', () => {
     const section = { store: outside, storeCidrs: ['10.0.0.0/24'], autoscaling: { maxWorkers: 1 } };
     const tags = { 'example.org/team': 'mobility_2', empty: '' };
