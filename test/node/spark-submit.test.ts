@@ -70,13 +70,28 @@ describe("a command's own spark-submit", () => {
 });
 
 describe('cluster mode', () => {
+  const AWKWARD = 'a "b" $c `d` \\ {"e":{{f}}} <CPS>';
+
+  function asYarnPassesIt(value: string): string {
+    const expanded = value.replaceAll('{{', '$').replaceAll('}}', '').replaceAll('<CPS>', ':');
+    return execFileSync('bash', ['-c', `export VALUE="${expanded}"; printf %s "$VALUE"`]).toString();
+  }
+
+  test('gives way to client mode where YARN would change an argument', async () => {
+    const node = listeningNode('yarn').deploy([submitting({ deployMode: 'cluster', args: ['{"a":{"b":1}}'] })]);
+
+    await node.succeed();
+
+    expect(valuesOf('--deploy-mode', submitted(node))).toEqual(['client']);
+  });
+
   test("on YARN sends the run's variables, files and attachments to the driver", async () => {
     const node = listeningNode('yarn');
     const attachments = { 'job.py': node.artifact('job'), 'tables/zones.bin': node.artifact('zones') };
     const step = submitting({ deployMode: 'cluster', args: [[{ file: 'a.conf' }]] });
     node.deploy([step], {
       attachments,
-      environment: { STAGE: 'test' },
+      environment: { STAGE: AWKWARD },
       files: { 'a.conf': [{ file: 'tables/zones.bin' }] },
     });
 
@@ -86,7 +101,8 @@ describe('cluster mode', () => {
     const [archive, folder] = valuesOf('--archives', words)[0]!.split('#');
     const zipped = execFileSync(PYTHON, ['-m', 'zipfile', '-l', fileURLToPath(archive!)]).toString();
     expect(valuesOf('--deploy-mode', words)).toEqual(['cluster']);
-    expect(valuesOf('--conf', words)).toContain('spark.yarn.appMasterEnv.STAGE=test');
+    const variable = /^spark.yarn.appMasterEnv.STAGE=(.*)$/m.exec(words.join('\n'))![1]!;
+    expect(asYarnPassesIt(variable)).toBe(AWKWARD);
     expect(fs.readFileSync(new URL(valuesOf('--files', words)[0]!), 'utf8')).toBe('/proc/self/cwd/tables/zones.bin');
     expect([folder, zipped]).toEqual(['tables', expect.stringContaining('zones.bin')]);
     expect(words.slice(-2)).toEqual([`${node.workdir}/job.py`, '/proc/self/cwd/a.conf']);

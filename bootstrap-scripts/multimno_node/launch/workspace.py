@@ -21,7 +21,7 @@ from .presence import Presence
 from .processes import MARKER
 from .secrets import read_secret
 from .templates import Renderer, placeholders_in
-from .yarn import application_tag
+from .yarn import EXPANDED, application_tag, container_variable
 
 SHIM = '#!/bin/sh\nexec "$MULTIMNO_SHIM_PYTHON" -I -S -X utf8 "$MULTIMNO_SHIM" "$@"\n'
 # YARN puts a driver's files into a container folder whose name nobody knows beforehand. This is its absolute path.
@@ -64,7 +64,11 @@ class Workspace:
             return None
         if self._site.master != "yarn":
             return "cluster mode needs YARN"
-        return "YARN would show its secrets as Spark settings" if self._manifest.secrets else None
+        if self._manifest.secrets:
+            return "YARN would show its secrets as Spark settings"
+        texts = ["".join(part for part in word if isinstance(part, str)) for word in step.action["submit"]["args"]]
+        mark = EXPANDED.search(" ".join(texts))
+        return None if mark is None else f"YARN would change the {mark[0]} in its arguments"
 
     def write_step_files(self, step: Step, renderer: Renderer) -> None:
         write_files(self._site.workdir, renderer.render_all(step.files))
@@ -80,7 +84,9 @@ class Workspace:
             conf[setting] = (renderer if setting in spark_submit.LISTS.values() else for_driver).render(template)
         if in_cluster:
             variables = for_driver.render_all(self._manifest.environment)
-            conf.update({f"spark.yarn.appMasterEnv.{name}": value for name, value in variables.items()})
+            conf.update(
+                {f"spark.yarn.appMasterEnv.{name}": container_variable(value) for name, value in variables.items()}
+            )
         if submit is None:
             words = [renderer.render(word) for word in step.action["command"]]
         else:

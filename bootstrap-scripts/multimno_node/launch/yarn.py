@@ -1,4 +1,4 @@
-"""Ends a run's YARN applications. In cluster mode they outlive the spark-submit that started them."""
+"""What the launcher must know of YARN."""
 
 from __future__ import annotations
 
@@ -7,6 +7,14 @@ import re
 import subprocess
 
 CALL_SECONDS = 60
+# The NodeManager replaces these wherever they stand in a container's command or variables.
+EXPANDED = re.compile(r"\{\{|\}\}|<CPS>|<LOG_DIR>|<ADD_OPENS>")
+
+
+def container_variable(value: str) -> str:
+    """YARN writes a variable into a shell script between double quotes, and escapes nothing."""
+    # An empty pair of quotes means nothing to the shell, and keeps YARN from recognising one of its marks.
+    return re.sub(r"[{}<]", r'\g<0>""', re.sub(r'[\\"$`]', r"\\\g<0>", value))
 
 
 def application_tag(token: str) -> str:
@@ -24,7 +32,7 @@ def call(command: list[str]) -> str | None:
 
 
 def kill_applications(token: str) -> str | None:
-    """Says what it did, unless nothing was running."""
+    """In cluster mode they outlive their spark-submit. Says what it did, unless nothing was running."""
     tag = application_tag(token)
     # Spark carries the same client, for nodes without Hadoop's own commands.
     spark_class = (
