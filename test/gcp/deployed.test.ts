@@ -125,8 +125,7 @@ describeIf(canGoOffline, 'network namespaces are not available')("the commands, 
   });
 
   test('run writes nothing when the standing cluster has deleted itself', async () => {
-    const world = applied(standing);
-    delete world.resources[`${REGION}/clusters/mobility`];
+    const world = { ...applied(standing), resources: applied(perRun).resources };
     expect(await command(world, ['run', 'daily'])).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/cluster mobility is gone.*\n.*cdktf deploy/),

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { TerraformVariable } from 'cdktf';
+import { TerraformVariable, type TerraformStack } from 'cdktf';
 import { zipSync } from 'fflate';
 import { DataprocCluster, DataprocJob, DataprocStorage } from '../../lib/gcp';
 import { synthesize } from '../../lib/gcp/app';
@@ -32,6 +32,13 @@ test('nothing that a user typed passes through Pig', () => {
   const request = terraform.one('storage_bucket_object', ({ name }) => name.startsWith('state/requests/'));
   expect(`request=${path.basename(request.name, '.json')}`).toBe(query.split(' ').at(-1));
   expect(terraform.one('dataproc_job').lifecycle.replace_triggered_by).toContain(`${request.address}.content`);
+});
+
+test('a token that would reach the node as its own text is refused', () => {
+  const withToken = (stack: TerraformStack) => ({
+    sparkConf: { 'spark.app.name': new TerraformVariable(stack, 'title', {}).stringValue },
+  });
+  expect(() => deploy(withToken)).toThrow(/\[gcp-token-in-run\] there is a token in sparkConf/);
 });
 
 test.each(['a b', 'a;b', '--a', '$a', "'a'", ''])('a request named %j is never handed to Pig', (request) => {
@@ -220,7 +227,7 @@ describe('a job that needs nothing of the launcher', () => {
 
   test("is an ordinary Spark job, which keeps the runtime's jars", () => {
     const jarJob = (more: Partial<Pick<SparkSubmit, 'mainClass' | 'deployMode'>>) =>
-      deploy({ workload: sparkJar({ baseDir, jar: 'job.jar', jars: ['extra.jar'], ...more } as any), bundle }).one(
+      deploy({ workload: sparkJar({ baseDir, jar: 'job.jar', jars: ['extra.jar'], ...more }), bundle }).one(
         'dataproc_job',
       ).spark_config;
     const extra = expect.stringMatching(/^file:\/\/\/opt\/multimno\/jars\/.*extra\.jar$/);
