@@ -92,6 +92,8 @@ own_folders
 scratch=$(mktemp -d "$root/opt/multimno/.installer.$$.XXXXXX" 2>&1) || fail "$scratch"
 trap 'rm -rf "$scratch"' EXIT
 fetch_installer "$scratch/$runtime"
+# Without these, glibc hands each shard's buffers back to the kernel, and takes twenty times as many page faults.
+export MALLOC_MMAP_THRESHOLD_=$((32 << 20)) MALLOC_TRIM_THRESHOLD_=$((64 << 20))
 # Isolated, so that neither the node's own packages nor PYTHON* variables can change what runs.
 "$python" -I -S -X utf8 -c '
 import sys

@@ -17,7 +17,7 @@ const { ROOT, edit, withProject } = require('./multimno-like');
 const PYTHON = '/usr/bin/python3.11';
 const UV = path.join(ROOT, '.tools', 'bin', 'uv');
 const IMPORT = 'import numpy, pandas, pyarrow, geopandas, shapely, sedona';
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 function plan(project) {
   const { options, aws } = loadDeployment(path.join(project, 'multimno.yaml'), 'aws');
@@ -34,17 +34,16 @@ function nodeReady(runtime, wheels, scratch) {
   const store = path.join(scratch, 'store');
   for (const artifact of runtime.artifacts) placeArtifact(artifact, path.join(store, artifact.name));
   let nodes = 0;
-  /** Each trial gets an empty node, and starts once the disk has caught up with the one before. */
+  // Each trial gets an empty node, and starts once the disk has caught up with the one before. None is deleted until
+  // the end, since ext4 is slower to make files where others have just been removed, as on no new node.
   const onNewNode = (install) => () => {
     const root = path.join(scratch, `node-${nodes++}`);
     const venv = path.join(root, 'opt', 'venv', 'multimno');
     run('sync', []);
-    const taken = seconds(() => {
+    return seconds(() => {
       install(root, venv);
       importAsAnotherUser(venv);
     });
-    fs.rmSync(root, { recursive: true });
-    return taken;
   };
   const { pip, uv, ours } = medians(
     {
