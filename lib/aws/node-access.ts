@@ -1,6 +1,5 @@
 import type { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import { Token } from 'aws-cdk-lib/core';
 import type { DeploymentPlan } from '../plan/plan';
 import { allow, localArn, s3Arn } from './common';
 import type { EmrStorage } from './storage';
@@ -43,7 +42,6 @@ function inputAccess(url: string): PolicyStatement[] {
 
 /** Secrets Manager ends an ARN with six random characters, which a name or a partial ARN lacks. */
 function secretArns(secret: string): string[] {
-  if (Token.isUnresolved(secret) && secret.startsWith('${') && secret.endsWith('}')) return [secret];
   if (secret.startsWith('arn:')) return [secret, `${secret}-??????`];
   return [localArn('secretsmanager', `secret:${secret}-??????`)];
 }

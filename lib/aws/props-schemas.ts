@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DeploymentOptionsSchema } from '../plan/options';
+import { DeploymentOptionsSchema, WorkloadSchema } from '../plan/options';
 import { EmrClusterSettingsSchema, EmrRunSettingsSchema } from './settings';
 
 /** A construct or a workload, where the deployment file has a name. */
@@ -12,7 +12,7 @@ export const StoragePropsSchema = DeploymentOptionsSchema.pick({ prefix: true, t
 
 export const ClusterPropsSchema = DeploymentOptionsSchema.omit({ prefix: true }).extend({
   ...EmrClusterSettingsSchema.shape,
-  workload: AnObject,
+  workload: WorkloadSchema,
   storage: AnObject,
   name: z.string().optional(),
   vpc: AnObject.optional(),

@@ -1,5 +1,4 @@
 import type { DeploymentOptions } from '../plan/options';
-import type { PlannedRun } from '../plan/planned-run';
 import type { Finding } from '../workload/findings';
 import type { Step } from '../workload/workload';
 import {
@@ -198,15 +197,4 @@ export function checkOptions({ tags, workload, runs = {}, clusterPerRun }: Deplo
     findings.push(gcpRules.finding('dataproc-runs-collide', { key: 'runs', value: value.join(), message }));
   }
   return findings;
-}
-
-/** Only inputs are handed to the launcher at deploy time; any other token would reach the node as its own text. */
-export function checkTokens(runs: readonly PlannedRun[]): Finding[] {
-  return runs.flatMap(({ source: { values, ...built } }) =>
-    Object.entries(built)
-      .filter(([, value]) => holdsToken(JSON.stringify(value ?? '')))
-      .map(([part]) =>
-        gcpRules.finding('gcp-token-in-run', { key: 'workload', value: part, message: `there is a token in ${part}` }),
-      ),
-  );
 }

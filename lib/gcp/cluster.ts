@@ -4,11 +4,10 @@ import type { TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { z } from 'zod';
 import { bootstrapArguments } from '../bundle/node-commands';
-import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
-import { planDeployment, settleFindings } from '../plan/plan';
+import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from '../plan/options';
+import { planDeployment } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
-import { checkTokens } from './checks';
 import { standingConfig, type ClusterSpecification } from './cluster-config';
 import { clusterProperties } from './cluster-properties';
 import { shapeCluster, type ClusterShape } from './cluster-shape';
@@ -27,8 +26,6 @@ export interface DataprocClusterProps
   /** It also gives the project and the region, and may be in another stack. */
   readonly storage: DataprocStorage;
 }
-
-export const WorkloadSchema = z.looseObject({ steps: z.array(z.unknown()), findings: z.array(z.unknown()) });
 
 export const ClusterPropsSchema = z.strictObject({
   ...DeploymentOptionsSchema.omit({ prefix: true }).shape,
@@ -65,7 +62,7 @@ export class DataprocCluster extends Construct {
     const { project, region, name, labels } = placement;
     const { profile, findings } = describeDataproc({ ...props, project, region }, props);
     const plan = planDeployment(props, profile, findings);
-    attachFindings(this, settleFindings([...plan.findings, ...checkTokens(plan.runs)]));
+    attachFindings(this, plan.findings);
     this.placement = placement;
     this.storage = storage;
     this.bundle = stageBundle(plan, holdsToken);

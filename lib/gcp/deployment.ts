@@ -3,11 +3,11 @@ import { StorageBucketObject } from '@cdktf/provider-google/lib/storage-bucket-o
 import { TerraformOutput, type TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { z } from 'zod';
-import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
+import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from '../plan/options';
 import { settleFindings } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import { Alerts } from './alerts';
-import { ClusterPropsSchema, DataprocCluster, WorkloadSchema, type DataprocClusterProps } from './cluster';
+import { ClusterPropsSchema, DataprocCluster, type DataprocClusterProps } from './cluster';
 import { DESCRIPTOR_OBJECT, type Descriptor } from './descriptor';
 import { DataprocJob } from './job';
 import { describeDataproc } from './platform';

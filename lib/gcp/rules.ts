@@ -21,12 +21,6 @@ export const gcpRules = defineRules({
     meaning: 'An existing key is named and a new one is asked for.',
     remedy: "Keep either 'key' or 'createKey'.",
   },
-  'gcp-token-in-run': {
-    severity: 'error',
-    meaning:
-      "A run's settings, arguments or secrets hold a value that only Terraform knows, but a run is built at synth.",
-    remedy: "Write the value out. A location in a bucket can be a token if it is one of the workload's 'inputs'.",
-  },
   'dataproc-image': {
     severity: 'error',
     meaning: 'The image is unknown, withdrawn, or one that the initialization action cannot set up.',

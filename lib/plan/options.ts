@@ -89,6 +89,9 @@ export interface DeploymentOptions {
   readonly bundle?: BundleOptions;
 }
 
+/** Enough to tell a Workload from the props of one. What it holds was checked by the function that made it. */
+export const WorkloadSchema = z.looseObject({ steps: z.array(z.unknown()), findings: z.array(z.unknown()) });
+
 const Minutes = z.int().positive();
 
 const RunOptionsSchema = z.strictObject({

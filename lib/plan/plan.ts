@@ -5,7 +5,7 @@ import type { DeploymentOptions, RunOptions } from './options';
 import { planRun, type PlannedRun } from './planned-run';
 import { checkMinimumNode } from './resource-checks';
 import { planRules } from './rules';
-import { checkSettings } from './setting-checks';
+import { checkSettings, checkTokens } from './setting-checks';
 import { checkVersions } from './version-checks';
 
 /** A deployment worked out and checked, with nothing downloaded or built yet. */
@@ -63,6 +63,7 @@ export function planDeployment(
       ...checkVersions(workload, profile),
       ...checkMinimumNode(workload, profile),
       ...checkSettings(workload, source.sparkConf, options, profile),
+      ...checkTokens(source),
     ];
   });
   if (runs.length === 0) {

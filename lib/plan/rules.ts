@@ -67,6 +67,13 @@ export const planRules = defineRules({
     meaning: "A secret is kept in a store that this platform's nodes cannot read.",
     remedy: 'Use awsSecret on EMR, gcpSecret on Dataproc and kubernetesSecret on Kubernetes.',
   },
+  'token-in-run': {
+    severity: 'error',
+    meaning:
+      "A run's settings, arguments or secrets hold a value that is known only at deploy time, but a run is built at synth.",
+    remedy:
+      "Write the value out; a secret can go by its name. A location in a bucket can be a token if it is one of the workload's 'inputs'.",
+  },
   'run-name': {
     severity: 'error',
     meaning: "A run's name cannot be used in the names of jobs and schedules, or there is no run at all.",

@@ -1,3 +1,4 @@
+import type { RunSource } from '../bundle/bundle';
 import type { Finding, Place } from '../workload/findings';
 import { findSecret, findSecretsInArguments } from '../workload/secret-detection';
 import { renderTemplate, type Template } from '../workload/template';
@@ -8,6 +9,18 @@ import { checkResources } from './resource-checks';
 import { planRules } from './rules';
 import { PYTHON_SETTINGS } from './spark-defaults';
 
+/** How the AWS CDK and CDKTF write, inside a string, a value that is known only at deploy time. */
+const TOKEN = /\$\{(?:Tf)?Token\[[^\]]*\]\}/g;
+
+/** Only inputs are handed to the launcher at deploy time; any other token would reach the node as its own text. */
+export function checkTokens({ values, ...built }: RunSource): Finding[] {
+  return Object.entries(built)
+    .filter(([, value]) => JSON.stringify(value ?? '').search(TOKEN) >= 0)
+    .map(([part]) =>
+      planRules.finding('token-in-run', { key: 'workload', value: part, message: `there is a token in ${part}` }),
+    );
+}
+
 function literalText(template: Template): string {
   return renderTemplate(template, () => '');
 }
@@ -16,7 +29,7 @@ function checkInputs({ inputs = {} }: Workload, { schemes, label }: ClusterProfi
   if (schemes === undefined) return [];
   return Object.entries(inputs).flatMap(([name, value]) => {
     // A token's own text holds characters that would be refused in a folder's name.
-    const plain = value.replace(/\$\{(Tf)?Token\[[^\]]*\]\}/g, 'token');
+    const plain = value.replace(TOKEN, 'token');
     const scheme = /^([a-z0-9]+):\/\/[a-z0-9][\w.-]*(\/[^*?[\]{}]*)?$/.exec(plain)?.[1];
     if (schemes.includes(scheme ?? '') || plain === 'token') return [];
     return planRules.finding('input-location', {

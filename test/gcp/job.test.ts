@@ -38,7 +38,7 @@ test('a token that would reach the node as its own text is refused', () => {
   const withToken = (stack: TerraformStack) => ({
     sparkConf: { 'spark.app.name': new TerraformVariable(stack, 'title', {}).stringValue },
   });
-  expect(() => deploy(withToken)).toThrow(/\[gcp-token-in-run\] there is a token in sparkConf/);
+  expect(() => deploy(withToken)).toThrow(/\[token-in-run\] there is a token in sparkConf/);
 });
 
 test.each(['a b', 'a;b', '--a', '$a', "'a'", ''])('a request named %j is never handed to Pig', (request) => {

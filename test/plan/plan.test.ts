@@ -74,6 +74,7 @@ test.each<[string, Partial<Workload>, Partial<DeploymentOptions>?]>(
     ['possible-secret', { steps: [step(['--api-token', 'abc'])] }],
     ['run-name', {}, { runs: { 'Night run': {} } }],
     ['run-name', {}, { runs: {} }],
+    ['token-in-run', { secrets: { KEY: { awsSecret: '${Token[TOKEN.12]}' } } }],
     ['run-override', {}, { runs: { night: { pipeline: 'p.json' } } }],
     ['study-period', { studyPeriod: { start: '03/04/2023', end: '2023-04-05' } }],
     ['run-time-zone', {}, { runs: { night: { timeZone: 'Madrid' } } }],
