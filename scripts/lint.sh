@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Lints all code, tests included, and type-checks the source.
+# Lints all code, tests included, type-checks the source, and checks the package's public surface.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 bash scripts/install-tools.sh
@@ -10,5 +10,8 @@ git ls-files -z '*.ts' '*.js' | xargs -0 prettier --check --log-level warn
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 ruff check --quiet .
 ruff format --check --quiet .
-npm run --silent compile
+npm run --silent build
 git ls-files -z 'bootstrap-scripts/*.py' 'assets/rehearsal/*.py' | xargs -0 mypy --strict --ignore-missing-imports
+node scripts/api-report.js
+publint --strict
+attw --pack . --quiet

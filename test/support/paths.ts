@@ -24,6 +24,6 @@ export function scratch(files: Readonly<Record<string, string | Uint8Array>> = {
   return folder;
 }
 
-afterAll(() => {
-  for (const folder of folders) fs.rmSync(folder, { recursive: true, force: true });
+afterAll(async () => {
+  await Promise.all(folders.map((folder) => fs.promises.rm(folder, { recursive: true, force: true })));
 });

@@ -1,0 +1,10 @@
+import { GoogleProvider } from '@cdktf/provider-google/lib/provider';
+import { App, TerraformStack } from 'cdktf';
+import { multimno } from 'multimno-cdk';
+import { DataprocDeployment } from 'multimno-cdk/gcp';
+
+const stack = new TerraformStack(new App(), 'statistics');
+const workload = multimno({ source: '../multimno', pipeline: 'pipe_configs/pipelines/pipeline.json' });
+new GoogleProvider(stack, 'Google');
+new DataprocDeployment(stack, 'Mobility', { workload, airGapped: true, project: 'my-project', region: 'europe-west1' });
+App.of(stack).synth();
