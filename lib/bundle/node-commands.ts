@@ -30,6 +30,11 @@ export interface LaunchOptions {
   /** Run steps whose period is already done. */
   readonly force?: boolean;
   readonly halfWritten?: HalfWritten;
+  /**
+   * Whether a rolling run also does the days that it has missed.
+   * @default true
+   */
+  readonly catchUp?: boolean;
   /** The name, less `.json`, of a file in the bucket's requests folder that lists further arguments. */
   readonly request?: string;
   /** Placeholder values that were not known at synth, by name: `input.events`. */
@@ -51,9 +56,9 @@ export function bootstrapArguments(runtime: RuntimeLayer, site: Site): string[] 
 
 /** The arguments of launch.sh for the run layer whose manifest has the name `layer`. */
 export function launchArguments(layer: string, options: LaunchOptions = {}): string[] {
-  const { halfWritten, values = {}, sparkConf = {}, ...plain } = options;
+  const { halfWritten, catchUp, values = {}, sparkConf = {}, ...plain } = options;
   return [
-    ...keyValues({ layer, ...plain, 'half-written': halfWritten }),
+    ...keyValues({ layer, ...plain, 'half-written': halfWritten, 'catch-up': catchUp === false && 'false' }),
     ...keyValues(values, 'value.'),
     ...keyValues(sparkConf, 'conf.'),
   ];
