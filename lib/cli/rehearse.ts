@@ -22,6 +22,7 @@ export interface RehearseOptions {
   readonly force?: boolean;
   readonly halfWritten?: HalfWritten;
   readonly period?: string;
+  readonly catchUp?: boolean;
   /** Each is `NAME=DIR`. */
   readonly input?: readonly string[];
   readonly verbose?: boolean;
@@ -43,14 +44,14 @@ function workFolder(file: string | undefined): string {
 }
 
 function rehearsalOptions(flags: RehearseOptions, signal: AbortSignal): RehearsalOptions {
-  const { target, run, period, force, halfWritten, input = [] } = flags;
+  const { target, run, period, catchUp, force, halfWritten, input = [] } = flags;
   // Each kind has a bucket of its own, or one would find the other's periods already done.
   const out =
     flags.out ?? path.join(workFolder(flags.file), target === undefined ? 'rehearsal' : `rehearsal-${target}`);
   return {
     out,
     run,
-    launch: { period, force, halfWritten, resume: flags.resume === true ? 'latest' : undefined },
+    launch: { period, catchUp, force, halfWritten, resume: flags.resume === true ? 'latest' : undefined },
     inputs: Object.fromEntries(input.map((pair) => pair.split(/=(.*)/s, 2))),
     onProgress: say,
     onOutput: flags.verbose === true ? say : undefined,
