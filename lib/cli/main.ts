@@ -3,6 +3,7 @@ import * as path from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PLATFORM_NAMES } from '../deployment/platforms';
 import { PACKAGE_ROOT } from '../workload/package-root';
+import { periodArgument } from './period-option';
 
 type CommandFunction = (options: object) => Promise<number>;
 
@@ -25,8 +26,10 @@ function withLaunchOptions(command: Command): Command {
   return command
     .option(
       '--period <days>',
-      "the days to give results for, such as 2023-01-08..2023-01-09, in place of the run's own",
+      "the days to give results for, such as 2023-01-08..2023-01-09 or last-7-days, in place of the run's own",
+      periodArgument,
     )
+    .addOption(new Option('--no-catch-up', 'give up the days that a rolling run has missed'))
     .option('--force', 'also run components whose period is already done')
     .addOption(
       new Option('--half-written <choice>', 'what to do with the files of an appending component that failed').choices([

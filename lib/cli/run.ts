@@ -5,28 +5,19 @@ import { readRun, resolveRunId } from '../runs/history';
 import { newRunId } from '../runs/run-id';
 import { UserError } from '../workload/findings';
 import { nearest } from '../workload/nearest';
-import { parseStudyPeriod } from '../workload/study-period';
 import { withDeployed, type DeployedOptions } from './reach-deployed';
 import { watchRun } from './watch';
 
 export interface RunOptions extends DeployedOptions {
   readonly name?: string;
+  /** As the launcher spells it. */
   readonly period?: string;
+  readonly catchUp?: boolean;
   /** `true` where no id was given. */
   readonly resume?: string | true;
   readonly force?: boolean;
   readonly halfWritten?: HalfWritten;
   readonly wait?: boolean;
-}
-
-/** As the launcher spells it, with no space for a platform to split it at. */
-function periodArgument(typed: string): string {
-  const period = parseStudyPeriod(typed);
-  if (period.kind === 'fixed') return `${period.start}..${period.end}`;
-  if (period.kind === 'last-days') return `last-${period.days}-days`;
-  if (period.kind === 'last-month') return 'last-month';
-  const forms = "2023-01-08, 2023-01-08..2023-01-09, yesterday, 'last 7 days' or 'last month'";
-  throw new UserError(`--period: ${period.fault}\n  remedy: write ${forms}`);
 }
 
 function chooseRun(runNames: readonly string[], name: string | undefined): string {
@@ -85,12 +76,11 @@ async function waitFor(home: HomeFolder, id: string, started: StartedRun): Promi
 }
 
 export async function runCommand(options: RunOptions): Promise<number> {
-  const { force, halfWritten, wait } = options;
-  const period = options.period === undefined ? undefined : periodArgument(options.period);
+  const { period, catchUp, force, halfWritten, wait } = options;
   return withDeployed(options, async (deployed) => {
     const { name, resume } = await whatToStart(deployed, options);
     const id = newRunId(name);
-    const started = await deployed.start(name, { id, period, resume, force, halfWritten });
+    const started = await deployed.start(name, { id, period, catchUp, resume, force, halfWritten });
     process.stdout.write(`Started run ${id} as ${started.description}\n`);
     if (wait === true) return waitFor(deployed.home, id, started);
     process.stderr.write(`'multimno-cdk logs ${id} --follow' follows it.\n`);

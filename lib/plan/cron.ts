@@ -57,7 +57,7 @@ function badItem(item: string, field: Field): never {
 /** Expands every field, so that no platform's own reading of steps, names or Sunday can change the meaning. */
 export function parseCron(schedule: string): Cron {
   const fields = schedule.trim().toLowerCase().split(/\s+/);
-  if (fields.length !== 5) throw new CronError(`it has ${fields.length} fields, not five`);
+  if (fields.length !== 5) throw new CronError(`it needs five fields, not ${fields.length}`);
   const [minutes, hours, daysOfMonth, months, daysOfWeek] = [MINUTE, HOUR, DAY, MONTH, WEEKDAY].map((field, index) =>
     parseField(fields[index] ?? '', field),
   );

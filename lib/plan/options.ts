@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { BundleOptions } from '../bundle/bundle';
-import { Scalar, SettingsSchema, StudyPeriodSchema } from '../workload/schemas';
+import { Scalar, SettingsSchema, SparkSettingName, StudyPeriodSchema } from '../workload/schemas';
 import type { RunOverrides, Workload } from '../workload/workload';
 
 export interface RunOptions extends RunOverrides {
@@ -113,7 +113,7 @@ export const DeploymentOptionsSchema = z.strictObject({
     .string()
     .regex(/^\w[\w.-]*(\/\w[\w.-]*)*\/?$/, 'a folder of letters, digits, _, . and -, such as studies/2023')
     .optional(),
-  sparkConf: z.record(z.string(), Scalar).optional(),
+  sparkConf: z.record(SparkSettingName, Scalar).optional(),
   sparkEncryption: z.boolean().optional(),
   alwaysUseLauncher: z.boolean().optional(),
   alerts: z.strictObject({ emails: z.array(z.email()).optional(), overdueMinutes: Minutes.optional() }).optional(),

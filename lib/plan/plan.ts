@@ -1,8 +1,8 @@
-import { isError, type Change, type Finding } from '../workload/findings';
+import { distinct, isError, type Change, type Finding } from '../workload/findings';
 import type { Circumstance, Runtime } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentOptions, RunOptions } from './options';
-import { planRun, type PlannedRun } from './planned-run';
+import { checkStudyPeriod, planRun, type PlannedRun } from './planned-run';
 import { checkMinimumNode } from './resource-checks';
 import { planRules } from './rules';
 import { checkSettings, checkTokens } from './setting-checks';
@@ -22,10 +22,6 @@ export interface DeploymentPlan {
 
 export const DEFAULT_RUN = 'main';
 const DEFAULT_RUNS: Readonly<Record<string, RunOptions>> = { [DEFAULT_RUN]: { onDeploy: true } };
-
-function distinct<Item>(items: readonly Item[]): Item[] {
-  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
-}
 
 /** Orders findings, and drops repeats and those that were acknowledged. */
 export function settleFindings(findings: readonly Finding[], acknowledged: readonly string[] = []): Finding[] {
@@ -51,7 +47,6 @@ export function planDeployment(
     const holds: Record<Circumstance, boolean> = {
       airGapped: options.airGapped === true,
       scheduled: schedule !== undefined,
-      severalRuns: runs.length > 1,
       undated: workload.studyPeriod === undefined,
     };
     return [
@@ -70,13 +65,14 @@ export function planDeployment(
     const remedy = "Name a run, or leave 'runs' out to get one on deploy.";
     findings.push(planRules.finding('run-name', { key: 'runs', message: 'there is no run', remedy }));
   }
-  const { runtime } = options.workload;
+  const { runtime, studyPeriod } = options.workload;
+  const ofWorkload = checkStudyPeriod(studyPeriod, 'workload');
   return {
     options,
     profile,
     runtime: { ...runtime, jars: [...runtime.jars, ...(profile.jars ?? [])] },
     runs,
-    findings: settleFindings([...platformFindings, ...findings], options.acknowledge),
+    findings: settleFindings([...platformFindings, ...ofWorkload, ...findings], options.acknowledge),
     changes: distinct(runs.flatMap(({ workload }) => workload.changes ?? [])),
   };
 }

@@ -1,6 +1,12 @@
 import type { RunSource } from '../bundle/bundle';
 import type { Finding } from '../workload/findings';
-import { isTimeZone, parseStudyPeriod, type ParsedPeriod } from '../workload/study-period';
+import {
+  isTimeZone,
+  parseStudyPeriod,
+  suggestTimeZone,
+  type ParsedPeriod,
+  type StudyPeriod,
+} from '../workload/study-period';
 import type { Workload } from '../workload/workload';
 import { CronError, parseCron, type Cron } from './cron';
 import type { DeploymentOptions, RunOptions } from './options';
@@ -44,6 +50,14 @@ function checkScheduledPeriod(
   ];
 }
 
+/** `owner` is the key of the workload or run that gives the period. */
+export function checkStudyPeriod(given: StudyPeriod | undefined, owner: string): Finding[] {
+  const parsed = given === undefined ? undefined : parseStudyPeriod(given);
+  if (parsed?.kind !== 'invalid') return [];
+  const value = typeof given === 'object' ? `${given.start}..${given.end}` : given;
+  return [planRules.finding('study-period', { key: `${owner}.studyPeriod`, value, message: parsed.fault })];
+}
+
 export function planRun(name: string, run: RunOptions, options: DeploymentOptions): PlannedRun {
   const key = `runs.${name}`;
   const findings: Finding[] = [];
@@ -61,20 +75,12 @@ export function planRun(name: string, run: RunOptions, options: DeploymentOption
 
   const parsed = workload.studyPeriod === undefined ? undefined : parseStudyPeriod(workload.studyPeriod);
   const period = parsed?.kind === 'invalid' ? undefined : parsed;
-  if (parsed?.kind === 'invalid') {
-    const given = workload.studyPeriod;
-    findings.push(
-      planRules.finding('study-period', {
-        key: `${studyPeriod === undefined ? 'workload' : key}.studyPeriod`,
-        value: typeof given === 'object' ? `${given.start}..${given.end}` : given,
-        message: parsed.fault,
-      }),
-    );
-  }
+  findings.push(...checkStudyPeriod(studyPeriod, key));
 
   if (run.timeZone !== undefined && !isTimeZone(run.timeZone)) {
     const message = `there is no time zone '${run.timeZone}'`;
-    findings.push(planRules.finding('run-time-zone', { key: `${key}.timeZone`, value: run.timeZone, message }));
+    const remedy = suggestTimeZone(run.timeZone);
+    findings.push(planRules.finding('run-time-zone', { key: `${key}.timeZone`, value: run.timeZone, message, remedy }));
   }
 
   let schedule: PlannedRun['schedule'];

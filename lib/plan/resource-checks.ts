@@ -6,6 +6,26 @@ import { parseMebibytes, sparkSizing } from './sizing';
 
 const EXECUTOR_MEMORY = ['spark.executor.memory', 'spark.executor.memoryOverhead', 'spark.executor.pyspark.memory'];
 const DRIVER_MEMORY = ['spark.driver.memory'];
+/** Spark keeps 300 MiB of a heap for itself, and refuses one below one and a half times that. */
+const SMALLEST_HEAP_MIB = 450;
+const HEAPS = ['spark.driver.memory', 'spark.executor.memory'];
+const LEAST_COUNTS = { 'spark.driver.cores': 1, 'spark.executor.cores': 1, 'spark.executor.instances': 0 };
+
+function checkSize(key: string, value: string, place: Place): Finding[] {
+  const size = parseMebibytes(value);
+  if (size !== undefined && (size >= SMALLEST_HEAP_MIB || !HEAPS.includes(key))) return [];
+  const fault = size === undefined ? 'is not a size' : `is less than the ${SMALLEST_HEAP_MIB} MiB that Spark needs`;
+  return [planRules.finding('memory-unreadable', { ...place, value, message: `${key} is '${value}', which ${fault}` })];
+}
+
+function checkCounts(settings: Readonly<Record<string, string>>, placeOf: (key: string) => Place): Finding[] {
+  return Object.entries(LEAST_COUNTS).flatMap(([key, least]) => {
+    const value = settings[key];
+    if (value === undefined || (/^\d+$/.test(value.trim()) && Number(value) >= least)) return [];
+    const message = `${key} is '${value}', not a whole number from ${least} up`;
+    return planRules.finding('count-unreadable', { ...placeOf(key), value, message });
+  });
+}
 
 /** Holds the user's own Spark settings, laid over the sizes that we work out, against the machines. */
 export function checkResources(
@@ -17,16 +37,8 @@ export function checkResources(
 
   function checkMemory(keys: readonly string[], available: number, machine: string): Finding[] {
     const own = keys.filter((key) => key in settings);
-    const unreadable = own.filter((key) => parseMebibytes(settings[key] ?? '') === undefined);
-    if (unreadable.length > 0) {
-      return unreadable.map((key) =>
-        planRules.finding('memory-unreadable', {
-          ...placeOf(key),
-          value: settings[key],
-          message: `${key} is '${settings[key]}', which is not a size`,
-        }),
-      );
-    }
+    const unreadable = own.flatMap((key) => checkSize(key, settings[key] ?? '', placeOf(key)));
+    if (unreadable.length > 0) return unreadable;
     const [first] = own;
     const total = keys.reduce((sum, key) => sum + (parseMebibytes(effective[key] ?? '0') ?? 0), 0);
     if (first === undefined || total <= available) return [];
@@ -36,7 +48,7 @@ export function checkResources(
   }
 
   const { primary, worker = primary } = profile;
-  const findings = checkMemory(DRIVER_MEMORY, primary.memoryMiB, primary.type);
+  const findings = [...checkCounts(settings, placeOf), ...checkMemory(DRIVER_MEMORY, primary.memoryMiB, primary.type)];
   if (profile.scheduler === 'local') return findings;
   findings.push(...checkMemory(EXECUTOR_MEMORY, worker.schedulableMiB, worker.type));
   const cores = settings['spark.executor.cores'];

@@ -16,6 +16,12 @@ export const planRules = defineRules({
     meaning: "The cluster's Python is not one that the application accepts.",
     remedy: "Choose a release or image with such a Python, or widen the application's requires-python.",
   },
+  'sedona-version': {
+    severity: 'error',
+    meaning:
+      "The apache-sedona that the workload pins has no jar for the cluster's Spark, or is pinned to two versions.",
+    remedy: 'Pin one version: 1.5 or later for Spark 3.5, and before 1.8 for Spark 3.3.',
+  },
   'java-version': {
     severity: 'error',
     meaning: "The cluster's Java is older than the workload needs.",
@@ -28,8 +34,13 @@ export const planRules = defineRules({
   },
   'memory-unreadable': {
     severity: 'error',
-    meaning: 'A memory setting is not in a form that Spark reads.',
+    meaning: 'A memory setting is not in a form that Spark reads, or is less than Spark starts with.',
     remedy: 'Write a whole number and a unit, such as 6g or 6144m.',
+  },
+  'count-unreadable': {
+    severity: 'error',
+    meaning: 'A number of cores or executors is not a whole number that Spark accepts.',
+    remedy: 'Write a whole number, such as 4.',
   },
   'cores-unavailable': {
     severity: 'error',
@@ -52,6 +63,12 @@ export const planRules = defineRules({
     meaning: 'A Spark setting that the platform must choose is set by hand.',
     remedy: 'Remove the setting.',
   },
+  'setting-overridden': {
+    severity: 'warning',
+    meaning:
+      "A key of 'sparkConf' has no effect, because the application sets it in code, as Multimno does all of [Spark].",
+    remedy: "Move it to the workload's settings: { Spark: { ... } }.",
+  },
   'setting-needs-internet': {
     severity: 'error',
     meaning: 'spark.jars.packages downloads at launch, which an air-gapped cluster cannot do.',
@@ -61,6 +78,13 @@ export const planRules = defineRules({
     severity: 'error',
     meaning: "An input is not a plain folder in the platform's own object store.",
     remedy: 'Give a bucket and a folder in it, such as s3://lake/events/, with no wildcard.',
+  },
+  'location-not-granted': {
+    severity: 'warning',
+    meaning:
+      'An argument or variable names a location in a bucket that the deployment may give the nodes no access to.',
+    remedy:
+      "Name data that is read in 'inputs', and write under the home folder with { home: folder }. If the nodes have access, acknowledge this.",
   },
   'secret-platform': {
     severity: 'error',

@@ -1,3 +1,4 @@
+import * as path from 'node:path';
 import type { RunSource } from '../bundle/bundle';
 import type { Finding, Place } from '../workload/findings';
 import { findSecret, findSecretsInArguments } from '../workload/secret-detection';
@@ -8,6 +9,8 @@ import type { DeploymentOptions } from './options';
 import { checkResources } from './resource-checks';
 import { planRules } from './rules';
 import { PYTHON_SETTINGS } from './spark-defaults';
+
+const MANAGED = ['spark.master', 'spark.submit.deployMode'];
 
 /** How the AWS CDK and CDKTF write, inside a string, a value that is known only at deploy time. */
 const TOKEN = /\$\{(?:Tf)?Token\[[^\]]*\]\}/g;
@@ -41,6 +44,27 @@ function checkInputs({ inputs = {} }: Workload, { schemes, label }: ClusterProfi
   });
 }
 
+function checkLocations(
+  { steps, environment = {}, inputs = {} }: Workload,
+  { schemes = [] }: ClusterProfile,
+): Finding[] {
+  const args = steps.flatMap(({ action }) => ('submit' in action ? action.submit.args : []));
+  const urls = [...args, ...Object.values(environment)].flatMap(
+    (template) => literalText(template).match(/\b[a-z0-9]+:\/\/[a-z0-9][\w.-]*(?![\w.:@-])[^\s,?]*/g) ?? [],
+  );
+  const granted = Object.values(inputs).map((input) => input.replace(/\/*$/, '/'));
+  return urls
+    .filter((url) => schemes.includes(url.slice(0, url.indexOf(':'))))
+    .filter((url) => !granted.some((input) => `${url}/`.startsWith(input)))
+    .map((value) =>
+      planRules.finding('location-not-granted', {
+        key: 'workload',
+        value,
+        message: `${value} is not among the inputs`,
+      }),
+    );
+}
+
 function checkSecretReferences({ secrets = {} }: Workload, { secretKind, label }: ClusterProfile): Finding[] {
   if (secretKind === undefined) return [];
   return Object.entries(secrets)
@@ -54,17 +78,33 @@ function checkSecretReferences({ secrets = {} }: Workload, { secretKind, label }
     );
 }
 
-function checkArguments({ steps, environment = {} }: Workload): Finding[] {
+function checkArguments({ steps, environment = {}, argumentOrigins = {} }: Workload): Finding[] {
+  const origins = new Map(Object.entries(argumentOrigins));
+  const inArguments = steps.flatMap(({ action, origin = { key: 'workload' } }) => {
+    const placeOf = (name: string, index: number): Place =>
+      origins.get(name.replace(/^-+/, '')) ?? origins.get(String(index)) ?? origin;
+    return 'submit' in action ? findSecretsInArguments(action.submit.args.map(literalText), placeOf) : [];
+  });
+  const inVariables = Object.entries(environment).flatMap(([name, value]) =>
+    findSecret(name, literalText(value), origins.get(name) ?? { key: 'workload' }),
+  );
+  // One value may be passed in both ways.
   return [
-    ...steps.flatMap(({ action, origin }) =>
-      'submit' in action
-        ? findSecretsInArguments(action.submit.args.map(literalText), origin ?? { key: 'workload' })
-        : [],
-    ),
-    ...Object.entries(environment).flatMap(([name, value]) =>
-      findSecret(name, literalText(value), { key: 'workload' }),
-    ),
+    ...inArguments,
+    ...inVariables.filter(({ key }) => key === 'workload' || !inArguments.some((it) => it.key === key)),
   ];
+}
+
+function checkOverridden({ sparkConfInCode = {} }: Workload, { sparkConf = {} }: DeploymentOptions): Finding[] {
+  return Object.entries(sparkConfInCode)
+    .filter(([key]) => Object.hasOwn(sparkConf, key) && !MANAGED.includes(key))
+    .map(([key, { file, line, key: prop }]) =>
+      planRules.finding('setting-overridden', {
+        key: `sparkConf.${key}`,
+        value: key,
+        message: `this has no effect, since the application sets ${key} itself, from ${prop ?? `line ${line} of ${path.basename(file ?? '')}`}`,
+      }),
+    );
 }
 
 /** Checks one run's Spark settings, arguments, inputs and secrets against the platform. */
@@ -79,7 +119,7 @@ export function checkSettings(
     key in (options.sparkConf ?? {})
       ? { key: `sparkConf.${key}` }
       : (workload.sparkConfOrigins?.[key] ?? { key: `workload.sparkConf.${key}` });
-  const managed = ['spark.master', ...(workload.runtime.python === undefined ? [] : PYTHON_SETTINGS)];
+  const managed = [...MANAGED, ...(workload.runtime.python === undefined ? [] : PYTHON_SETTINGS)];
 
   const findings = Object.entries(settings).flatMap(([key, value]) => {
     const place = placeOf(key);
@@ -99,8 +139,10 @@ export function checkSettings(
   return [
     ...findings,
     ...checkResources(settings, placeOf, profile),
+    ...checkOverridden(workload, options),
     ...checkArguments(workload),
     ...checkInputs(workload, profile),
+    ...checkLocations(workload, profile),
     ...checkSecretReferences(workload, profile),
   ];
 }

@@ -6,7 +6,7 @@ const CORES_PER_EXECUTOR = 4;
 const APPLICATION_MASTER_MIB = 1024;
 /** Python workers and Arrow buffers live outside the heap; Spark's default of a tenth gets containers killed. */
 const OVERHEAD_SHARE = 0.25;
-export const MINIMUM_OVERHEAD_MIB = 384;
+const MINIMUM_OVERHEAD_MIB = 384;
 /** Above 32 GiB the JVM gives up compressed pointers. */
 const LARGEST_HEAP_MIB = 31 * 1024;
 const LARGEST_LOCAL_HEAP_MIB = 8 * 1024;

@@ -1,4 +1,5 @@
 import type { Finding } from '../workload/findings';
+import { pinnedSedona } from '../workload/requirements';
 import type { Jar, Workload } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import { planRules } from './rules';
@@ -47,15 +48,34 @@ function checkJar(jar: Jar, { label, spark, scala }: ClusterProfile): Finding[] 
     const message = `${value} is built for Scala ${builtForScala}, but ${label} has Scala ${scala}`;
     findings.push(planRules.finding('scala-version', { ...place, message }));
   }
-  if (builtForSpark !== undefined && builtForSpark !== spark) {
+  // Until Sedona 1.7, the jar for 3.0 served every Spark up to 3.3.
+  const fits = builtForSpark === spark || (builtForSpark === '3.0' && Number(spark) < 3.4);
+  if (builtForSpark !== undefined && !fits) {
     const message = `${value} is built for Spark ${builtForSpark}, but ${label} has Spark ${spark}`;
     findings.push(planRules.finding('spark-version', { ...place, message }));
   }
   return findings;
 }
 
-export function checkVersions({ name, accepts, runtime }: Workload, profile: ClusterProfile): Finding[] {
-  const findings = [...runtime.jars, ...(runtime.python?.sedonaJars ?? [])].flatMap((jar) => checkJar(jar, profile));
+function checkSedona({ accepts, runtime: { python } }: Workload, { label, spark }: ClusterProfile): Finding[] {
+  const required = pinnedSedona(python?.requirements ?? []);
+  const value = required ?? accepts.sedona;
+  if (value === undefined) return [];
+  const key = required === undefined ? 'workload.source' : 'workload.requirements';
+  const refuse = (message: string): Finding[] => [planRules.finding('sedona-version', { key, value, message })];
+  if ((accepts.sedona ?? value) !== value)
+    return refuse(`apache-sedona ${value} is not the application's ${accepts.sedona}`);
+  const minor = Number(/^1\.(\d+)/.exec(value)?.[1]);
+  const hasNoJar = (spark === '3.5' && minor < 5) || (spark === '3.3' && minor >= 8);
+  const isRefused = hasNoJar && python?.sedonaJars === undefined;
+  return isRefused ? refuse(`Sedona ${value} has no jar for Spark ${spark}, which ${label} has`) : [];
+}
+
+export function checkVersions(workload: Workload, profile: ClusterProfile): Finding[] {
+  const { name, accepts, runtime, attachments = {} } = workload;
+  const attached = Object.values(attachments).flatMap((it) => ('path' in it && it.path.endsWith('.jar') ? it : []));
+  const jars = [...runtime.jars, ...(runtime.python?.sedonaJars ?? []), ...attached];
+  const findings = [...jars.flatMap((jar) => checkJar(jar, profile)), ...checkSedona(workload, profile)];
   function unfit(id: keyof typeof planRules.all, what: string, wanted: string, has: string, remedy?: string): void {
     const message = `${name} needs ${what} ${wanted}, but ${profile.label} has ${what} ${has}`;
     findings.push(planRules.finding(id, { key: profile.releaseKey, value: profile.label, message, remedy }));

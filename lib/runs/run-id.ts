@@ -1,12 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import { DAY_MS } from '../workload/study-period';
 
 /** Sorts by time, and is in lower case because it becomes part of the names of jobs. */
 export function newRunId(runName: string, now = new Date()): string {
   const time = now.toISOString().replace(/[-:]|\.\d+/g, '');
   return `${time.toLowerCase()}-${runName}-${randomBytes(2).toString('hex')}`;
 }
-
-const DAY_MS = 86_400_000;
 
 /** Whether `text` is a whole id from the last day: its run may still be waiting for a cluster. */
 export function isFreshRunId(text: string, now = new Date()): boolean {

@@ -47,6 +47,12 @@ export const fileRules = defineRules({
     meaning: 'inputData holds a folder whose name the launcher uses for its own records under the home folder.',
     remedy: 'Move or rename that folder.',
   },
+  requirement: {
+    severity: 'error',
+    meaning: 'A Python requirement is malformed, or cannot be locked: a URL, an editable install, or an option of pip.',
+    remedy:
+      "Write a name and versions, such as pandas>=2.0,<2.3, or list a wheel under 'wheels'. Set an index in pip's or uv's own configuration.",
+  },
   'application-unreadable': {
     severity: 'error',
     meaning: "A wheel, or a Python project's pyproject.toml, is damaged or is not what it is named as.",

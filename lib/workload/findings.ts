@@ -66,6 +66,11 @@ export function isError(finding: Finding): boolean {
   return finding.severity === 'error';
 }
 
+/** Findings or changes without their repeats, in the order of their first appearance. */
+export function distinct<Item extends Finding | Change>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+}
+
 export function formatFinding({ id, severity, file, line, key, message, remedy }: Finding): string {
   const position = file !== undefined && line !== undefined ? `${file}:${line}` : file;
   const place = [position, key].filter((part) => part !== undefined).map((part) => `${part}: `);

@@ -18,6 +18,8 @@ export interface ParsedJson {
 export interface JsonOptions {
   /** Give each number as the text that was typed, so that 2.10 stays 2.10. */
   readonly numbersAsText?: boolean;
+  /** The file is another program's and holds no path of this computer, so a backslash is always an escape. */
+  readonly exactEscapes?: boolean;
 }
 
 /** A path typed on Windows with single backslashes, where `\n` or `\t` is the start of a name and no escape. */
@@ -44,6 +46,12 @@ function withoutCommentsAndTrailingCommas(text: string): string {
   return tokens.join('');
 }
 
+/** By what stands at the place of a syntax error. */
+const REMEDIES: readonly (readonly [RegExp, string])[] = [
+  [/^['‘’“”„]/, 'Put names and text in straight double quotes (").'],
+  [/^```/, 'Remove the lines that start with ```, which belong to Markdown.'],
+];
+
 class Unreadable extends Error {
   constructor(readonly finding: Finding) {
     super(finding.message);
@@ -52,7 +60,7 @@ class Unreadable extends Error {
 
 /** Reads JSON that may hold comments and trailing commas. */
 export function parseJson(original: string, file: string, options: JsonOptions = {}): ParsedJson {
-  const text = original.includes('\\') ? doubleBackslashesInPaths(original) : original;
+  const text = options.exactEscapes !== true && original.includes('\\') ? doubleBackslashesInPaths(original) : original;
   const findings: Finding[] = [];
   const lines = new Map<string, number>();
   const top: unknown[] = [];
@@ -106,9 +114,7 @@ export function parseJson(original: string, file: string, options: JsonOptions =
             .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
             .toLowerCase();
           const message = value === '' ? `${fault} at the end of the file` : `${fault} at ${value}`;
-          const remedy = /['‘’“”„]/.test(value.charAt(0))
-            ? 'Put names and text in straight double quotes (").'
-            : undefined;
+          const remedy = REMEDIES.find(([start]) => start.test(value))?.[1];
           throw new Unreadable(fileRules.finding('json-syntax', { file, line: line + 1, value, message, remedy }));
         },
       },

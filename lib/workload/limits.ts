@@ -7,7 +7,14 @@ export const LIMITS = {
   yamlAliases: 100,
   /** configparser's own limit. */
   interpolationDepth: 10,
+  /** Ten levels of references can multiply a few lines into gigabytes. */
+  interpolationGrowth: 10_000,
+  /** Every section has all keys of [DEFAULT], so the work grows with the product of the two. */
+  iniSections: 200,
+  iniKeys: 5000,
   pipelineLength: 1000,
+  /** Each step gets a copy of its INI file, so a file counts once for each entry that names it. */
+  pipelineConfigurationBytes: 16 * MIB,
   folderFiles: 100_000,
   inputDataBytes: 1024 * MIB,
   applicationWheelBytes: 512 * MIB,

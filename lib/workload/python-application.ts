@@ -18,8 +18,8 @@ export interface PythonApplication {
   read(name: string): Buffer;
 }
 
-export function unreadableApplication(file: string, message: string, line?: number): FindingsError {
-  return new FindingsError([fileRules.finding('application-unreadable', { file, line, value: file, message })]);
+export function unreadableApplication(file: string, message: string, line?: number, remedy?: string): FindingsError {
+  return new FindingsError([fileRules.finding('application-unreadable', { file, line, value: file, message, remedy })]);
 }
 
 /** Throws a FindingsError if it is damaged; so can `files` and `read`. */

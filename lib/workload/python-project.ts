@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type * as Toml from 'smol-toml' with { 'resolution-mode': 'import' };
@@ -30,12 +31,28 @@ function textOf(folder: string, name: string): string | undefined {
   return result.text;
 }
 
-function parsePyproject(folder: string, text: string): Pyproject {
+function syntaxRemedy(line: string): string {
+  if (line.startsWith('```')) return 'Remove the lines that start with ```, which belong to Markdown.';
+  return line.includes('\u00a0')
+    ? 'Replace the no-break space on that line with a plain one.'
+    : 'Mend the TOML at that line.';
+}
+
+function parsePyproject(folder: string, text: string | undefined): Pyproject {
+  if (text === undefined) return {};
+  const file = path.join(folder, 'pyproject.toml');
+  const bytes = fs.readFileSync(file);
+  // The build reads the user's own bytes, and Python's TOML reader takes nothing else.
+  if (!isUtf8(bytes) || bytes.includes(0) || bytes.toString('utf8', 0, 3) === '\uFEFF') {
+    const message = 'the file is not plain UTF-8, so Python could not build the project';
+    throw unreadableApplication(file, message, 1, 'Save it as UTF-8 without a byte-order mark.');
+  }
   try {
     return parse(text) as Pyproject;
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    throw unreadableApplication(path.join(folder, 'pyproject.toml'), error.message.split('\n')[0] ?? '', error.line);
+    const remedy = syntaxRemedy(text.split('\n')[error.line - 1] ?? '');
+    throw unreadableApplication(file, error.message.split('\n')[0] ?? '', error.line, remedy);
   }
 }
 
@@ -81,7 +98,7 @@ export function openProject(folder: string): PythonApplication {
   if ([toml, ...legacy].every((text) => text === undefined)) {
     throw unreadableApplication(folder, `this is not a Python project: it has none of ${BUILD_FILES.join(', ')}`);
   }
-  const pyproject = parsePyproject(folder, toml ?? '');
+  const pyproject = parsePyproject(folder, toml);
   const { project } = pyproject;
   const onlyBuildKnows = project === undefined || asTexts(project.dynamic)?.includes('dependencies') === true;
   let files: string[] | undefined;

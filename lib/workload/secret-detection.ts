@@ -1,7 +1,7 @@
 import { defineRules, type Finding, type Place } from './findings';
 
 const REMEDY =
-  "Remove it: nodes reach the bucket by their own identity. For anything else, name a reference in 'secrets'.";
+  "Remove it: nodes reach the bucket by their own identity. A job takes any other secret as a reference in 'secrets'.";
 
 export const secretRules = defineRules({
   'secret-in-setting': {
@@ -39,12 +39,15 @@ export function findSecret(name: string, value: string, place: Place): Finding[]
 }
 
 /** Reads both `--name=value` and `--name value`. */
-export function findSecretsInArguments(args: readonly string[], place: Place): Finding[] {
+export function findSecretsInArguments(
+  args: readonly string[],
+  placeOf: (name: string, index: number) => Place,
+): Finding[] {
   return args.flatMap((argument, index) => {
     const [, name, value] = /^(?:--conf=)?(-{0,2}[\w.-]+)=(.*)$/s.exec(argument) ?? [];
-    if (name !== undefined && value !== undefined) return findSecret(name, value, place);
+    if (name !== undefined && value !== undefined) return findSecret(name, value, placeOf(name, index));
     const flag = args[index - 1] ?? '';
     const isFlagsValue = /^--?[\w.-]+$/.test(flag) && !argument.startsWith('--');
-    return findSecret(isFlagsValue ? flag : `argument ${index + 1}`, argument, place);
+    return findSecret(isFlagsValue ? flag : `argument ${index + 1}`, argument, placeOf('', index));
   });
 }

@@ -1,3 +1,5 @@
+import { nearest } from './nearest';
+
 /** Whole days, both ends included, each written `2023-01-08`. */
 export interface DateRange {
   readonly start: string;
@@ -13,7 +15,7 @@ export type ParsedPeriod =
   | { readonly kind: 'last-month' };
 
 const MAX_ROLLING_DAYS = 3660;
-const DAY_MS = 86_400_000;
+export const DAY_MS = 86_400_000;
 
 export function addDays(day: string, days: number): string {
   return new Date(Date.parse(day) + days * DAY_MS).toISOString().slice(0, 10);
@@ -29,7 +31,7 @@ export function dayFault(text: string): string | undefined {
   return !Number.isNaN(Date.parse(text)) && addDays(text, 0) === text ? undefined : `the day ${text} does not exist`;
 }
 
-/** The period, or a sentence on what is wrong with it. Also reads `2023-01-08` and `2023-01-08..2023-01-09`. */
+/** The period, or a sentence on what is wrong with it. Also reads `2023-01-08[..2023-01-09]` and `last-7-days`. */
 export function parseStudyPeriod(
   period: StudyPeriod,
 ): ParsedPeriod | { readonly kind: 'invalid'; readonly fault: string } {
@@ -39,13 +41,14 @@ export function parseStudyPeriod(
       dayFault(start) ?? dayFault(end) ?? (end < start ? `the end, ${end}, is before the start, ${start}` : undefined);
     return fault === undefined ? { kind: 'fixed', start, end } : { kind: 'invalid', fault };
   }
-  const words = period.trim().toLowerCase().replace(/\s+/g, ' ').replace(/^the /, '');
+  const typed = period.trim().toLowerCase().replace(/\s+/g, ' ');
+  const words = typed.replaceAll('-', ' ').replace(/^the /, '');
   if (words === 'yesterday') return { kind: 'last-days', days: 1 };
   if (words === 'last month') return { kind: 'last-month' };
   const days = Number(/^last (\d+) days?$/.exec(words)?.[1]);
   if (days >= 1 && days <= MAX_ROLLING_DAYS) return { kind: 'last-days', days };
-  const [start = '', end = start, ...more] = words.split(/ ?\.\. ?/);
-  if (/^\d/.test(words) && more.length === 0) return parseStudyPeriod({ start, end });
+  const [start = '', end = start, ...more] = typed.split(/ ?\.\. ?/);
+  if (/^\d/.test(typed) && more.length === 0) return parseStudyPeriod({ start, end });
   return { kind: 'invalid', fault: `'${period}' is not a study period` };
 }
 
@@ -60,4 +63,13 @@ export function isTimeZone(name: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** A remedy that names the zone which `name` is a slip for, or the city of; undefined if none is close. */
+export function suggestTimeZone(name: string): string | undefined {
+  const zones = ['UTC', ...Intl.supportedValuesOf('timeZone')];
+  const city = `/${name.trim().replaceAll(' ', '_').toLowerCase()}`;
+  const meant =
+    zones.find((zone) => `/${zone.toLowerCase()}`.endsWith(city)) ?? nearest(name, zones, Math.floor(name.length / 4));
+  return meant && `Did you mean ${meant}?`;
 }

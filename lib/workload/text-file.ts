@@ -6,8 +6,6 @@ import { fileRules } from './file-rules';
 import type { Finding, Place } from './findings';
 import { formatBytes, LIMITS } from './limits';
 
-export { LIMITS };
-
 /** The absolute path for one that a user typed, perhaps on Windows or macOS. */
 export function userPath(baseDir: string, typed: string): string {
   const slashed = typed.trim().replaceAll('\\', '/');
@@ -90,7 +88,7 @@ function decode(bytes: Buffer): string {
 export type TextOrFinding = { readonly text: string } | { readonly finding: Finding };
 
 /** Text with LF line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252. */
-export function decodeText(bytes: Buffer, file: string): TextOrFinding {
+function decodeText(bytes: Buffer, file: string): TextOrFinding {
   const text = decode(bytes)
     .replace(/(^|[\r\n])\uFEFF+/g, '$1')
     .replace(/\r\r?\n|\r/g, '\n');

@@ -53,7 +53,7 @@ export function validate(schema: z.ZodType, value: unknown, key?: string): Findi
         });
       });
     }
-    const given = valueAt(value, path);
+    const given = issue.code === 'invalid_key' ? path.at(-1) : valueAt(value, path);
     const alternatives = issue.code === 'invalid_union' ? issue.errors : [];
     const [closest] = alternatives
       .filter((issues) => !issues.some(isWrongTypeAtTop))
@@ -72,7 +72,7 @@ export function validate(schema: z.ZodType, value: unknown, key?: string): Findi
         key: keyOf(),
         value: typeof given === 'string' ? given : shown,
         message: `${shown} is not allowed here`,
-        remedy: `Expected: ${expected}.`,
+        remedy: `Expected: ${expected.replace(/\.$/, '')}.`,
       }),
     ];
   }

@@ -16,6 +16,10 @@ export interface Workload {
   readonly sparkConf: Readonly<Record<string, Template>>;
   /** Where the user wrote each key of `sparkConf`, for findings about it. */
   readonly sparkConfOrigins?: Readonly<Record<string, Place>>;
+  /** The settings that the application makes itself, over any that spark-submit gives it, and where they are written. */
+  readonly sparkConfInCode?: Readonly<Record<string, Place>>;
+  /** Where the user wrote each variable and argument: by its name without dashes, or else by its index. */
+  readonly argumentOrigins?: Readonly<Record<string, Place>>;
   /** Text files written to the working directory at launch. */
   readonly files?: Readonly<Record<string, Template>>;
   /** Files copied to the working directory byte for byte. */
@@ -41,11 +45,11 @@ export interface Workload {
 }
 
 /**
+ * - `airGapped`: the nodes have no route to the internet
  * - `scheduled`: the run repeats by itself
- * - `severalRuns`: other runs write the same home folder
  * - `undated`: the run has no study period
  */
-export type Circumstance = 'airGapped' | 'scheduled' | 'severalRuns' | 'undated';
+export type Circumstance = 'airGapped' | 'scheduled' | 'undated';
 
 export interface RunOverrides {
   readonly pipeline?: string;
@@ -60,6 +64,8 @@ export interface AcceptedClusters {
   readonly scala?: readonly string[];
   /** The application's `Requires-Python`, such as `>=3.9`. @default - any */
   readonly python?: string;
+  /** The version that it pins `apache-sedona` to, which must have a jar for the cluster's Spark. */
+  readonly sedona?: string;
   readonly minimumJava?: number;
   readonly minimumNode?: { readonly cores: number; readonly memoryGiB: number };
 }

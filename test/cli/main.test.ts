@@ -51,3 +51,7 @@ test('a fault that the user can mend is printed with its remedy and no stack tra
   const { status, stderr } = runCommandLine(['logs', '--from', 'absent'], { cwd: scratch() });
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^multimno-cdk: .* is not a folder\n {2}remedy: .*\n$/)]);
 });
+
+test('a rehearsal refuses a faulty period before it reads or builds anything', async () => {
+  await expect(callCommand('rehearse', '--file', 'absent.yaml', '--period', '03/04/2023')).rejects.toThrow('ambiguous');
+});

@@ -38,23 +38,27 @@ function deploy(runNames: string[], ending?: Partial<RunRecord>) {
 
 test('the only run is started with what was asked, under an id that is printed', async () => {
   const start = deploy(['main']);
-  const { status, stdout } = await run('--period', '2023-01-08', '--force', '--half-written', 'keep');
+  const { status, stdout } = await run('--period', '2023-01-08', '--force', '--half-written', 'keep', '--no-catch-up');
   const id = /^Started run (\S+) as step s-1\n$/.exec(stdout)?.[1];
   expect(status).toBe(0);
   expect(mockFind).toHaveBeenCalledWith('aws', 'study', { region: 'eu-west-1' }, undefined);
   expect(start).toHaveBeenCalledWith('main', {
     id,
     period: '2023-01-08..2023-01-08',
+    catchUp: false,
     force: true,
     halfWritten: 'keep',
   });
 });
 
-test('a rolling period is left for the launcher to work out, as one word', async () => {
-  const start = deploy(['main']);
-  await run('--period', 'The last 7 days');
-  expect(start).toHaveBeenCalledWith('main', expect.objectContaining({ period: 'last-7-days' }));
-});
+test.each(['The last 7 days', 'last-7-days'])(
+  '%s is left for the launcher to work out, as one word',
+  async (period) => {
+    const start = deploy(['main']);
+    await run('--period', period);
+    expect(start).toHaveBeenCalledWith('main', expect.objectContaining({ period: 'last-7-days' }));
+  },
+);
 
 test.each([
   [['weekly', '--resume'], 'latest'],

@@ -13,7 +13,7 @@ test.each([
 });
 
 test.each([
-  ['0 2 * * ? *', '6 fields'],
+  ['0 2 * * ? *', 'five fields, not 6'],
   ['60 2 * * *', "minute '60'"],
   ['0 2 L * *', "day of month 'l'"],
   ['0 5-2 * * *', 'backwards'],

@@ -65,6 +65,22 @@ test.each<[string, Partial<Workload>, Partial<DeploymentOptions>?]>(
     ['memory-unavailable', { sparkConf: { 'spark.executor.memory': '24g' } }],
     ['memory-unavailable', {}, { sparkConf: { 'spark.driver.memory': '17g' } }],
     ['memory-unreadable', { sparkConf: { 'spark.driver.memory': '1.5g' } }],
+    ['memory-unreadable', { sparkConf: { 'spark.executor.memory': '6' } }],
+    ['count-unreadable', { sparkConf: { 'spark.executor.cores': 'four' } }],
+    ['managed-setting', {}, { sparkConf: { 'spark.submit.deployMode': 'cluster' } }],
+    [
+      'setting-overridden',
+      { sparkConfInCode: { 'spark.a': { file: 'g.ini', line: 3 } } },
+      { sparkConf: { 'spark.a': 1 } },
+    ],
+    ['location-not-granted', { steps: [step(['--in=s3://lake/events2'])], inputs: { events: 's3://lake/events' } }],
+    ['scala-version', { attachments: { 'app.jar': { path: '/jars/app_2.13-1.0.jar' } } }],
+    ['sedona-version', { accepts: { sedona: '1.4.1' } }],
+    [
+      'sedona-version',
+      { accepts: { sedona: '1.6.1' }, runtime: { jars: [], python: { requirements: ['apache-sedona==1.7.1'] } } },
+    ],
+    ['study-period', { studyPeriod: '2023-02-30' }, { runs: { night: { studyPeriod: 'yesterday' } } }],
     ['cores-unavailable', { sparkConf: { 'spark.executor.cores': '9' } }],
     ['managed-setting', { sparkConf: { 'spark.master': 'local[*]' } }],
     ['setting-needs-internet', { sparkConf: { 'spark.jars.packages': 'a:b:1' } }, { airGapped: true }],
@@ -95,6 +111,20 @@ test.each<Partial<Workload>>([
   const { findings } = plan(workload);
   expect(findings).toMatchObject([{ id: 'secret-in-setting' }]);
   expect(JSON.stringify(findings)).not.toContain('hunter2');
+});
+
+test('a location within an input, or outside any bucket, passes', () => {
+  const steps = [step(['s3://lake/events/day=1', 's3://lake/events', 'https://example.org/a'])];
+  expect(plan({ steps, inputs: { events: 's3://lake/events/' } }).findings).toEqual([]);
+});
+
+test("Sedona's jar for Spark 3.0 also serves Spark 3.3, for which Sedona 1.8 has none", () => {
+  const on33 = (runtime: Workload['runtime']) =>
+    planDeployment({ workload: plan({ runtime }).options.workload }, { ...PROFILE, spark: '3.3' }).findings;
+  expect(on33({ jars: [{ coordinates: 'org.apache.sedona:sedona-spark-shaded-3.0_2.12:1.6.1' }] })).toEqual([]);
+  expect(on33({ jars: [], python: { requirements: ['apache-sedona==1.8.0'] } })).toMatchObject([
+    { id: 'sedona-version' },
+  ]);
 });
 
 test('settings that only speak of secrets pass', () => {

@@ -54,3 +54,13 @@ test('a broken pyproject.toml is reported with its line', () => {
   const folder = scratch({ 'pyproject.toml': '[project]\nname = app' });
   expect(() => openApplication({ kind: 'project', path: folder })).toThrow('pyproject.toml:2');
 });
+
+test.each<[string | Buffer, string]>([
+  ['\uFEFF[project]', 'without a byte-order mark'],
+  [Buffer.from('[project]', 'utf16le'), 'not plain UTF-8'],
+  [Buffer.from('# caf\u00e9', 'latin1'), 'not plain UTF-8'],
+  ['[project]\nname =\u00a0"app"', 'no-break space'],
+  ['```toml\n[project]', 'Markdown'],
+])('pyproject.toml %#, which Python could not build from, is refused with the cause', (content, cause) => {
+  expect(() => openApplication({ kind: 'project', path: scratch({ 'pyproject.toml': content }) })).toThrow(cause);
+});

@@ -1,8 +1,10 @@
-import { isTimeZone, parseStudyPeriod } from '../../lib/workload/study-period';
+import { isTimeZone, parseStudyPeriod, suggestTimeZone } from '../../lib/workload/study-period';
 
 test.each([
   ['yesterday', { kind: 'last-days', days: 1 }],
   ['The last  7 days', { kind: 'last-days', days: 7 }],
+  ['last-7-days', { kind: 'last-days', days: 7 }],
+  ['last-month', { kind: 'last-month' }],
   ['last month', { kind: 'last-month' }],
   ['2024-02-29', { kind: 'fixed', start: '2024-02-29', end: '2024-02-29' }],
   ['2023-01-08..2023-01-09', { kind: 'fixed', start: '2023-01-08', end: '2023-01-09' }],
@@ -31,4 +33,14 @@ test('only names that Python and the schedulers know are time zones', () => {
     '+01:00',
   ];
   expect(names.map(isTimeZone)).toEqual([true, true, true, true, false, false, false]);
+});
+
+test.each([
+  ['Europe/Madird', 'Did you mean Europe/Madrid?'],
+  ['europe/madrid', 'Did you mean Europe/Madrid?'],
+  ['New York', 'Did you mean America/New_York?'],
+  ['utc', 'Did you mean UTC?'],
+  ['CEST', undefined],
+])('the time zone %s gets the advice %s', (name, remedy) => {
+  expect(suggestTimeZone(name)).toBe(remedy);
 });

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { Scalar } from '../schemas';
+import { findSecret } from '../secret-detection';
 import { renderTemplate, templateParts, type Template } from '../template';
 import type { Workload } from '../workload';
+import { readArcJob } from './arc-job-file';
 import { jobWorkload, type Job } from './job';
 import { JobPropsSchema, JobTextSchema, type JobProps, type JobText } from './props';
 
@@ -99,7 +101,8 @@ function splitSettings(
     if (survivesAsArgument(value)) {
       args.push([`--${name}=`, ...templateParts(value)]);
     } else if (name.includes('.')) {
-      const text = renderTemplate(value, () => '…');
+      const whole = renderTemplate(value, () => '…');
+      const text = findSecret(name, whole, {}).length > 0 ? '(not shown)' : whole;
       job.fault(
         'arc-value',
         `settings.${name}`,
@@ -113,6 +116,28 @@ function splitSettings(
   return { args, environment };
 }
 
+/** The variables of Arc that a prop stands for. The prop becomes an argument, which wins. */
+const PROP_OF: Readonly<Record<string, keyof ArcProps>> = {
+  ETL_CONF_URI: 'job',
+  ETL_CONF_ENV: 'environment',
+  ETL_CONF_TAGS: 'tags',
+  ETL_CONF_STREAMING: 'streaming',
+  ETL_CONF_LINT_ONLY: 'lintOnly',
+};
+
+function checkOwnSettings(job: Job, props: ArcProps): void {
+  for (const [name, prop] of Object.entries(PROP_OF)) {
+    if (props[prop] === undefined || props.settings?.[name] === undefined) continue;
+    job.fault(
+      'arc-value',
+      `settings.${name}`,
+      name,
+      `Arc would take '${prop}' in place of ${name}`,
+      `Keep only '${prop}'.`,
+    );
+  }
+}
+
 /** An Arc job. */
 export function arc(props: ArcProps): Workload {
   return jobWorkload('arc', ArcPropsSchema, props, (job) => {
@@ -123,7 +148,13 @@ export function arc(props: ArcProps): Workload {
     // Arc reads a file: URI on the executors, which lack the file, and a bucket with credentials of its own choosing.
     // From the driver's class path it reads alike on every platform.
     const resource = `arc-job/job.${isNotebook ? 'ipynb' : 'conf'}`;
-    const text = job.readText(props.job, 'job')?.text ?? '';
+    const { settings = {}, variables = {}, secrets = {} } = props;
+    const runsEveryStage = Object.keys(settings).some((name) => /ignore_?environments/i.test(name));
+    const text = readArcJob(job, props.job, isNotebook, {
+      environment: runsEveryStage ? undefined : props.environment,
+      variables: [settings, variables, secrets].flatMap(Object.keys),
+    });
+    checkOwnSettings(job, props);
     const jobJar = job.attach('arc-job.jar', { zipOf: { [resource]: { text } } }, 'job');
 
     const own = Object.entries({

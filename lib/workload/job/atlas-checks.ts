@@ -90,7 +90,13 @@ function checkLocations(job: Job, input: Template, output: Template): void {
   const [from, to] = [input, output].map((template) =>
     `${renderTemplate(template, (placeholder) => `<${Object.values(placeholder)[0]}>`)}/`.replace(/\/+$/, '/'),
   ) as [string, string];
-  if (/^(<home>|\w+:\/\/[^/]*)\/$/.test(to) || /^<home>\/(runs|state|bundle|logs)\//.test(to) || from.startsWith(to)) {
+  if (to.startsWith('<input.')) {
+    job.fault('atlas-location', 'output', to, 'inputs are read-only, and Atlas Checks would delete what is there');
+  } else if (
+    /^(<home>|\w+:\/\/[^/]*)\/$/.test(to) ||
+    /^<home>\/(runs|state|bundle|logs)\//.test(to) ||
+    from.startsWith(to)
+  ) {
     job.fault('atlas-location', 'output', to, `Atlas Checks would delete what else is in ${to}`);
   }
 }
@@ -126,8 +132,11 @@ function stageConfiguration(job: Job, configFiles: readonly string[]): Record<st
       }
       const read = job.readText(typed, key);
       if (read === undefined) return [];
-      const { strictText, findings } = parseJson(read.text, read.file);
+      const { value, strictText, findings } = parseJson(read.text, read.file, { exactEscapes: true });
       job.findings.push(...findings);
+      if (value !== undefined && !strictText().startsWith('{')) {
+        job.fault('atlas-configuration', key, typed, `${typed} holds no JSON object`);
+      }
       return [[`atlas-configuration-${index + 1}.json`, strictText()]];
     }),
   );

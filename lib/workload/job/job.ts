@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import type { z } from 'zod';
-import type { Finding } from '../findings';
+import type { Finding, Place } from '../findings';
 import { checkInputData } from '../input-data';
 import { jarReference } from '../jar-reference';
 import { nearest } from '../nearest';
@@ -33,6 +33,7 @@ export class Job {
   readonly findings: Finding[] = [];
   readonly attachments: Record<string, Attachment> = {};
   readonly jars: Jar[] = [];
+  readonly origins: Record<string, Place> = {};
   readonly baseDir: string;
   usesDates = false;
 
@@ -106,11 +107,12 @@ export class Job {
   }
 
   texts(texts: Readonly<Record<string, JobText>> = {}, key: string): Record<string, Template> {
+    for (const name of Object.keys(texts)) this.origins[name] = { key: `workload.${key}.${name}` };
     return Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, this.text(text, `${key}.${name}`)]));
   }
 
   args(args: readonly JobText[] = []): Template[] {
-    return args.map((text, index) => this.text(text, `args.${index}`));
+    return Object.values(this.texts(Object.fromEntries(args.entries()), 'args'));
   }
 
   private part(part: JobTextPart, key: string): (string | Placeholder)[] {
@@ -164,7 +166,7 @@ export function jobWorkload<Props extends JobProps>(
   describe: (job: Job) => JobDescription,
 ): Workload {
   const misshapen = validate(schema, props, 'workload');
-  if (misshapen.length > 0)
+  if (misshapen.some(({ id }) => id !== 'unknown-key'))
     return { name, accepts: {}, runtime: { jars: [] }, steps: [], sparkConf: {}, findings: misshapen };
 
   const job = new Job(props);
@@ -177,6 +179,7 @@ export function jobWorkload<Props extends JobProps>(
     sparkConf: mergeSparkConf(sparkConf ?? {}, job.texts(props.sparkConf, 'sparkConf')),
     environment: environment ?? job.texts(props.variables, 'variables'),
     attachments: job.attachments,
+    argumentOrigins: job.origins,
     files,
     openFiles,
     inputData,
@@ -193,7 +196,7 @@ export function jobWorkload<Props extends JobProps>(
     results,
     origin: { key: 'workload' },
   };
-  const findings = [...job.findings, ...(inputData === undefined ? [] : checkInputData(inputData))];
+  const findings = [...misshapen, ...job.findings, ...(inputData === undefined ? [] : checkInputData(inputData))];
   const undated = jobRules.finding('date-without-period', {
     key: 'workload',
     message: `${name} uses a date, but has no study period`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Scalar, StudyPeriodSchema } from '../schemas';
+import { Scalar, SparkSettingName, StudyPeriodSchema } from '../schemas';
 import type { StudyPeriod } from '../study-period';
 import type { SecretReference } from '../workload';
 
@@ -81,7 +81,7 @@ const JobTextPartSchema = z.union([
 
 export const JobTextSchema = z.union([...JobTextPartSchema.options, z.array(JobTextPartSchema)]);
 
-export const VariableName = z.string().regex(/^[A-Za-z_]\w*$/, 'a name of letters, digits and _');
+const VariableName = z.string().regex(/^[A-Za-z_]\w*$/, 'a name of letters, digits and _');
 
 const SecretReferenceSchema = z.union([
   z.strictObject({ awsSecret: z.string() }),
@@ -95,7 +95,7 @@ export const JobPropsSchema = z.strictObject({
   files: z.array(z.string()).optional(),
   inputData: z.string().optional(),
   inputs: z.record(VariableName, z.string()).optional(),
-  sparkConf: z.record(z.string().regex(/^spark\.[^\s=]+$/, 'a name that starts with spark.'), JobTextSchema).optional(),
+  sparkConf: z.record(SparkSettingName, JobTextSchema).optional(),
   variables: z.record(VariableName, JobTextSchema).optional(),
   secrets: z.record(VariableName, SecretReferenceSchema).optional(),
   studyPeriod: StudyPeriodSchema.optional(),

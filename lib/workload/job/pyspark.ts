@@ -1,6 +1,8 @@
 import * as path from 'node:path';
 import { z } from 'zod';
 import { listFolder } from '../folder-files';
+import { checkRequirement } from '../requirements';
+import { WheelPath } from '../schemas';
 import { checkPath } from '../text-file';
 import type { Template } from '../template';
 import type { Workload } from '../workload';
@@ -38,7 +40,7 @@ export const PySparkPropsSchema = JobPropsSchema.extend({
   script: z.string().regex(/\.py$/, 'the path of a .py file'),
   modules: z.array(z.string()).optional(),
   requirements: z.union([z.string(), z.array(z.string())]).optional(),
-  wheels: z.array(z.string()).optional(),
+  wheels: z.array(WheelPath).optional(),
   args: z.array(JobTextSchema).optional(),
   deployMode: z.enum(['client', 'cluster']).optional(),
 }) satisfies z.ZodType<PySparkProps>;
@@ -59,13 +61,21 @@ function attachModules(job: Job, modules: readonly string[]): Template[] {
   return Object.keys(loose).length === 0 ? zips : [job.attach('modules.zip', { zipOf: loose }, 'modules'), ...zips];
 }
 
+function requirementsOf(job: Job, { requirements = [], wheels = [] }: PySparkProps): readonly string[] {
+  if (typeof requirements === 'string') return readRequirements(job, requirements, wheels.length > 0);
+  requirements.forEach((typed, index) =>
+    job.findings.push(...checkRequirement(typed, { key: `workload.requirements.${index}` }, wheels.length > 0)),
+  );
+  return requirements;
+}
+
 /** A PySpark script. The script and its modules travel with the run, so changing them needs no new cluster. */
 export function pyspark(props: PySparkProps): Workload {
   return jobWorkload('pyspark', PySparkPropsSchema, props, (job) => {
-    const { requirements = [], wheels = [] } = props;
+    const { wheels = [] } = props;
     return {
       python: {
-        requirements: typeof requirements === 'string' ? readRequirements(job, requirements) : requirements,
+        requirements: requirementsOf(job, props),
         wheels: wheels.map((wheel, index) => job.path(wheel, 'file', `wheels.${index}`)),
       },
       submit: {

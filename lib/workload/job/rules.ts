@@ -17,11 +17,10 @@ export const jobRules = defineRules({
       'Two files or modules of a job have the same name on the node, or one has a name that the node itself uses.',
     remedy: 'Rename one of them.',
   },
-  'requirements-line': {
-    severity: 'error',
-    meaning: 'A requirements file holds an option that cannot be locked, such as an editable install or an index.',
-    remedy:
-      "Name a version, or build a wheel and list it under 'wheels'. Set an index in pip's or uv's own configuration.",
+  'main-class': {
+    severity: 'warning',
+    meaning: "A local jar lacks the job's main class, or names none in its manifest.",
+    remedy: "Give the class's full name in 'mainClass', or acknowledge this if the cluster supplies the class.",
   },
   'atlas-location': {
     severity: 'error',
@@ -32,6 +31,27 @@ export const jobRules = defineRules({
     severity: 'error',
     meaning: 'Atlas Checks would ignore an option, or cannot read it.',
     remedy: 'Remove the option, or give it as the message says.',
+  },
+  'atlas-configuration': {
+    severity: 'error',
+    meaning: 'A configuration file of Atlas Checks is JSON, but not an object.',
+    remedy: 'Write an object with a key for each check.',
+  },
+  'arc-job-file': {
+    severity: 'error',
+    meaning: "An Arc job file has no 'stages'.",
+    remedy: "Check that 'job' names the right file. A notebook's name must end in .ipynb.",
+  },
+  'arc-variable': {
+    severity: 'warning',
+    meaning:
+      'An Arc job file uses a variable that the deployment does not set, so Arc would stop before its first stage.',
+    remedy: "Set it in 'variables' or 'secrets', or acknowledge this if a configuration plugin or the node sets it.",
+  },
+  'arc-environment': {
+    severity: 'warning',
+    meaning: "No stage of an Arc job file lists the job's environment, so Arc would pass over them and succeed.",
+    remedy: "Set 'environment' to one that the stages list.",
   },
   'arc-value': {
     severity: 'error',

@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { userPath } from '../text-file';
 import type { Workload } from '../workload';
 import { jobWorkload } from './job';
+import { checkMainClass } from './main-class';
 import { JobPropsSchema, JobTextSchema, type JobProps, type JobText } from './props';
 
 export interface SparkJarProps extends JobProps {
@@ -29,12 +31,16 @@ export const SparkJarPropsSchema = JobPropsSchema.extend({
 
 /** A Java or Scala Spark application. */
 export function sparkJar(props: SparkJarProps): Workload {
-  return jobWorkload('sparkJar', SparkJarPropsSchema, props, (job) => ({
-    submit: {
-      entryPoint: job.mainJar(props.jar, 'jar'),
-      mainClass: props.mainClass,
-      deployMode: props.deployMode ?? 'client',
-      args: job.args(props.args),
-    },
-  }));
+  return jobWorkload('sparkJar', SparkJarPropsSchema, props, (job) => {
+    const isAlone = (props.jars ?? []).length === 0;
+    checkMainClass(job, userPath(job.baseDir, props.jar), props.mainClass, isAlone);
+    return {
+      submit: {
+        entryPoint: job.mainJar(props.jar, 'jar'),
+        mainClass: props.mainClass,
+        deployMode: props.deployMode ?? 'client',
+        args: job.args(props.args),
+      },
+    };
+  });
 }

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { Finding, Place } from '../findings';
 import { listFolder } from '../folder-files';
+import { LIMITS } from '../limits';
 import { nearest } from '../nearest';
 import { readTextFile, userPath } from '../text-file';
 import { parseIni, type IniSections } from './ini-syntax';
@@ -17,14 +18,11 @@ export interface ParsedIni {
 /** Where the manual procedure puts the configuration, and so how a runbook's pipeline may name it. */
 const ON_NODE = /^\/opt\/workdir\//;
 const MOST_SUGGESTIONS = 3;
-/** Every section has all keys of [DEFAULT], so the work grows with the product of the two. */
-const MOST_SECTIONS = 200;
-const MOST_KEYS = 5000;
 
 function checkSize(sections: IniSections, file: string): Finding[] {
   const keys = [...sections.values()].reduce((sum, { size }) => sum + size, 0);
-  if (sections.size <= MOST_SECTIONS && keys <= MOST_KEYS) return [];
-  const message = `the file has ${sections.size} sections and ${keys} keys; the limits are ${MOST_SECTIONS} and ${MOST_KEYS}`;
+  if (sections.size <= LIMITS.iniSections && keys <= LIMITS.iniKeys) return [];
+  const message = `the file has ${sections.size} sections and ${keys} keys; the limits are ${LIMITS.iniSections} and ${LIMITS.iniKeys}`;
   return [finding('ini-too-large', { file, line: 1, message })];
 }
 

@@ -26,8 +26,6 @@ type Outcome = Resolved | { readonly fault: Finding };
 
 /** Splits a value into text (even places) and `$$`, references or stray dollar signs (odd places). */
 export const DOLLAR_TOKENS = /(\$\$|\$\{[^}]{1,1000}\}|\$)/;
-/** Ten levels of references can multiply a few lines into gigabytes. */
-const MOST_GROWTH = 10_000;
 /** A stand-in for the length of what a node fills in. */
 const PLACEHOLDER_LENGTH = 50;
 
@@ -181,10 +179,10 @@ export class Configuration {
           const target = this.follow(asked, token);
           if ('fault' in target) return target;
           growth += target.length;
-          if (growth > MOST_GROWTH) {
+          if (growth > LIMITS.interpolationGrowth) {
             return faultAt(
               asked,
-              `has references that add more than ${MOST_GROWTH} characters`,
+              `has references that add more than ${LIMITS.interpolationGrowth} characters`,
               'Write the value out.',
             );
           }

@@ -97,7 +97,7 @@ export function multimno(props: MultimnoProps): Workload {
     const parts = (): RunParts => (built ??= buildRun(run, runtime, [...common, ...runtimeFindings]));
     return {
       name: NAME,
-      accepts: { ...ACCEPTS, python: source.requiresPython },
+      accepts: { ...ACCEPTS, python: source.requiresPython, sedona: source.sedonaVersion },
       runtime,
       inputData,
       inputs: props.inputs,
@@ -111,6 +111,9 @@ export function multimno(props: MultimnoProps): Workload {
       },
       get sparkConfOrigins() {
         return parts().sparkConfOrigins;
+      },
+      get sparkConfInCode() {
+        return parts().sparkConfInCode;
       },
       get files() {
         return parts().files;

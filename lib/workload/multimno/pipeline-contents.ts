@@ -24,9 +24,6 @@ export interface PipelineContents {
   readonly findings: readonly Finding[];
 }
 
-/** Each step gets a copy of its file, so a file counts once for each entry that names it. */
-const MOST_CHARACTERS = 8 * LIMITS.textFileBytes;
-
 function checkId({ text, place }: Placed, index: ComponentIndex | undefined): Finding[] {
   const ids = index?.idsOtherThan(text);
   if (ids === undefined) return [];
@@ -74,7 +71,7 @@ export function loadContents(
   const copies = new Map<string, IniFile | undefined>();
   let characters = 0;
   function load(path: string | undefined): IniFile | undefined {
-    if (path === undefined || characters > MOST_CHARACTERS) return undefined;
+    if (path === undefined || characters > LIMITS.pipelineConfigurationBytes) return undefined;
     const { sections, findings: faults, characters: size } = tree.readIni(path);
     characters += size;
     if (!copies.has(path)) {
@@ -91,8 +88,8 @@ export function loadContents(
     findings.push(...(unknown.length > 0 || file === undefined ? unknown : checkSection({ id, file }, general)));
     return file === undefined ? [] : { id, file };
   });
-  if (characters > MOST_CHARACTERS) {
-    const message = `the entries' INI files come to more than ${formatBytes(MOST_CHARACTERS)}`;
+  if (characters > LIMITS.pipelineConfigurationBytes) {
+    const message = `the entries' INI files come to more than ${formatBytes(LIMITS.pipelineConfigurationBytes)}`;
     findings.push(finding('pipeline-too-long', { file: pipeline.file, line: 1, message }));
     return { entries: [], complete: false, findings };
   }

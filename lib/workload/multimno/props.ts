@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SettingsSchema, StudyPeriodSchema } from '../schemas';
+import { SettingsSchema, StudyPeriodSchema, WheelPath } from '../schemas';
 import type { StudyPeriod } from '../study-period';
 
 /** Section → key → literal text. */
@@ -81,7 +81,7 @@ export const MultimnoPropsSchema = z.strictObject({
   jars: Texts,
   sedonaJars: Texts,
   requirements: Texts,
-  wheels: Texts,
+  wheels: z.array(WheelPath).optional(),
   wheelFolders: Texts,
   baseDir: Text.optional(),
 }) satisfies z.ZodType<MultimnoProps>;

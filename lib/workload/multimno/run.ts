@@ -1,4 +1,4 @@
-import type { Finding } from '../findings';
+import { distinct, type Finding } from '../findings';
 import { parseStudyPeriod, type StudyPeriod } from '../study-period';
 import type { Workload } from '../workload';
 import { CATALOGUE } from './catalogue';
@@ -16,7 +16,7 @@ import { runbookFiles } from './runbook-files';
 import { applySettings, type Setting } from './settings';
 import type { Source } from './source';
 import { buildSparkConf } from './spark-conf';
-import { extractSparkSettings, type SparkSettings } from './spark-settings';
+import { extractSparkSettings, settingsInCode, type SparkSettings } from './spark-settings';
 import { checkKeyCase, explainQuotes, mendLogLevels } from './spelling-checks';
 import { stepKeys } from './step-keys';
 import { buildStep, STEP_GENERAL_FILE } from './steps';
@@ -78,14 +78,17 @@ function checkInternet({ entries }: Pipeline): Finding[] {
     );
 }
 
-/** One fault in the general file is found once for each component. */
-function distinct(findings: readonly Finding[]): Finding[] {
-  return [...new Map(findings.map((found) => [JSON.stringify(found), found])).values()];
-}
-
 export type RunParts = Pick<
   Workload,
-  'steps' | 'sparkConf' | 'sparkConfOrigins' | 'files' | 'timeZone' | 'findings' | 'findingsIf' | 'changes'
+  | 'steps'
+  | 'sparkConf'
+  | 'sparkConfOrigins'
+  | 'sparkConfInCode'
+  | 'files'
+  | 'timeZone'
+  | 'findings'
+  | 'findingsIf'
+  | 'changes'
 >;
 
 /** All of a workload that differs from one run to another. `common` are the findings that do not. */
@@ -128,7 +131,9 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
     steps,
     ...conf,
     files: { ...runbook, [STEP_GENERAL_FILE]: files.general.print() },
+    sparkConfInCode: settingsInCode(files),
     timeZone,
+    // One fault in the general file is found once for each component.
     findings: distinct([
       ...findings,
       ...valueFindings,

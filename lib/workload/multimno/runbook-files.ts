@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { addDays, type ParsedPeriod } from '../study-period';
+import { addDays, DAY_MS, type ParsedPeriod } from '../study-period';
 import type { Template } from '../template';
 import type { Component } from './component';
 import type { ConfigTree } from './config-tree';
@@ -55,7 +55,7 @@ function datesOf({ dates, file }: Component, period: ParsedPeriod, widening: Wid
     file.note(section, key, value, 'it runs once for each day of the study period');
     if (period.kind !== 'fixed') continue;
     // By hand it runs just once.
-    const count = (Date.parse(period.end) - Date.parse(period.start)) / 86_400_000 + 1 + before + after;
+    const count = (Date.parse(period.end) - Date.parse(period.start)) / DAY_MS + 1 + before + after;
     assignments.push({ section, key, value: String(count) });
   }
   return assignments;

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import type { Finding, Place } from '../findings';
 import { jarReference } from '../jar-reference';
+import { checkRequirement } from '../requirements';
 import { checkPath, unreadable, userPath } from '../text-file';
 import type { Jar, Runtime } from '../workload';
 import type { MultimnoProps } from './props';
@@ -78,6 +79,10 @@ export function buildRuntime(
   const sedonaJars = named('sedonaJars') ?? uploaded(true);
   const wheels = paths('wheels', 'file');
   const wheelFolders = [...paths('wheelFolders', 'folder'), ...source.wheelFolders];
+  const hasLocalWheels = wheels.length + wheelFolders.length > 0;
+  props.requirements?.forEach((typed, index) =>
+    findings.push(...checkRequirement(typed, { key: `workload.requirements.${index}` }, hasLocalWheels)),
+  );
   return {
     runtime: {
       python: {

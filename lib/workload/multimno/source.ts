@@ -3,6 +3,7 @@ import * as path from 'node:path';
 import { FindingsError, type Finding } from '../findings';
 import { listFolder } from '../folder-files';
 import { openApplication, type PythonApplication } from '../python-application';
+import { pinnedSedona } from '../requirements';
 import { checkPath } from '../text-file';
 import type { PythonRuntime } from '../workload';
 import { ComponentIndex } from './component-index';
@@ -100,9 +101,7 @@ export function readSource(source: string): Source {
       ...known,
       packageName: name,
       requiresPython: opened.requiresPython,
-      sedonaVersion: /^apache[-_.]sedona(?:\[.*\])?[ (]*== *(\d+\.\d+\.\d+)/im.exec(
-        opened.dependencies?.join('\n') ?? '',
-      )?.[1],
+      sedonaVersion: pinnedSedona(opened.dependencies ?? []),
       components: new ComponentIndex(readIfThere, folder, name),
     };
   } catch (error) {

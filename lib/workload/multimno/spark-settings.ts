@@ -121,3 +121,9 @@ export function extractSparkSettings(
   }
   return { forRun, changes, findings };
 }
+
+/** What stays in `[Spark]`, which Multimno sets on the session itself. The general file's place wins. */
+export function settingsInCode({ all }: IniFiles): Record<string, Place> {
+  const entries = all.toReversed().flatMap((file) => [...(file.sections.get(SPARK) ?? [])]);
+  return Object.fromEntries(entries.map(([key, { place }]) => [key, place]));
+}

@@ -22,7 +22,7 @@ export function pipelineText(
   return `${JSON.stringify({ general_config_path: general, spark_submit_args: args, pipeline }, undefined, 2)}\n`;
 }
 
-export function companionsOf({ dates }: Component): Assignment[] {
+function companionsOf({ dates }: Component): Assignment[] {
   return Object.entries(dates?.companions ?? {}).map(([key, value]) => ({ section: dates?.section ?? '', key, value }));
 }
 

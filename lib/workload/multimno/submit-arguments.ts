@@ -52,10 +52,9 @@ export interface SubmitArguments {
   readonly findings: readonly Finding[];
 }
 
-function checkCharacters({ text, place }: Placed, isJars: boolean): Finding[] {
-  // Jars are staged from this computer, so their paths never reach the orchestrator.
-  if (isJars || orchestratorCarries(text)) return [];
-  const value = findSecretsInArguments([text], place).length > 0 ? '(not shown)' : text;
+function checkCharacters({ text, place }: Placed): Finding[] {
+  if (orchestratorCarries(text)) return [];
+  const value = findSecretsInArguments([text], () => place).length > 0 ? '(not shown)' : text;
   const refused = REFUSED.exec(text)?.[0];
   const mangled = MANGLED.exec(text)?.[0] || 'nothing';
   const message =
@@ -78,9 +77,9 @@ export function readSubmitArguments(args: readonly Placed[]): SubmitArguments {
     const value = attached ?? next?.text;
     const [, key = SETTING_OF.get(option), assigned = value] =
       (['--conf', '-c'].includes(option) ? /^([^=]+)=(.*)$/s.exec(value ?? '') : undefined) ?? [];
-    const unfit = [argument, ...(next === undefined ? [] : [next])].flatMap((it) =>
-      checkCharacters(it, key === 'spark.jars'),
-    );
+    // Jars are staged from this computer, and a master such as local[4] has a finding of its own.
+    const isTakenOut = key === 'spark.jars' || key === 'spark.master';
+    const unfit = isTakenOut ? [] : [argument, ...(next === undefined ? [] : [next])].flatMap(checkCharacters);
     const refuse = (message: string, remedy?: string): void => {
       findings.push(finding('submit-argument', { ...place, value: option, message, remedy }));
     };
@@ -104,7 +103,7 @@ export function readSubmitArguments(args: readonly Placed[]): SubmitArguments {
     } else if (key !== undefined) {
       settings.push({ key, value: assigned, place });
     } else if (KEPT_OPTIONS.includes(option)) {
-      findings.push(...findSecretsInArguments([option, assigned], place));
+      findings.push(...findSecretsInArguments([option, assigned], () => place));
       kept.push(`${option}=${assigned}`);
     } else {
       refuse(`${option} takes key=value`);

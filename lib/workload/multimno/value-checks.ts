@@ -1,6 +1,6 @@
 import type { Finding } from '../findings';
 import { findSecret } from '../secret-detection';
-import { isTimeZone } from '../study-period';
+import { isTimeZone, suggestTimeZone } from '../study-period';
 import type { Component } from './component';
 import type { Configuration, Resolved } from './configuration';
 import { shown } from './ini-file';
@@ -94,7 +94,8 @@ export function checkValues(
   const unknownZones = [...zones].flatMap(([value, config]) => {
     if (value === undefined || isTimeZone(value)) return [];
     const place = config.entry('General', 'local_timezone')?.place;
-    return finding('ini-time-zone', { ...place, value, message: `there is no time zone '${value}'` });
+    const message = `there is no time zone '${value}'`;
+    return finding('ini-time-zone', { ...place, value, message, remedy: suggestTimeZone(value) });
   });
   return {
     findings: [

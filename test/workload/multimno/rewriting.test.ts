@@ -243,7 +243,8 @@ describe('spark_submit_args', () => {
   });
 
   test.each([
-    [['--master=local[*]'], 'submit-argument', 'refuses'],
+    [['--name=a[1]'], 'submit-argument', 'refuses'],
+    [['--master=local[*]'], 'submit-master', 'local[*]'],
     [['--conf spark.a=b'], 'submit-argument', 'a space'],
     [['--name=año'], 'submit-argument', 'adds quotes'],
     [['--driver-memroy=6g'], 'submit-argument', 'no option'],
