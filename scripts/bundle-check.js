@@ -1,6 +1,7 @@
 // Puts `check` and its libraries in one file. Loading them as some 300 modules takes longer than all of its work.
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
+const os = require('node:os');
 const path = require('node:path');
 const esbuild = require('esbuild');
 
@@ -16,6 +17,22 @@ const zodAsNamespace = {
     }));
   },
 };
+
+/** Commander loads it for subcommands that are programs of their own, which ours are not. */
+const commanderWithoutChildProcess = {
+  name: 'commander-without-child-process',
+  setup(build) {
+    build.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.split(path.sep).includes('commander') ? { path: 'nothing', namespace: 'empty' } : undefined,
+    );
+    build.onLoad({ filter: /^/, namespace: 'empty' }, () => ({ contents: '' }));
+  },
+};
+
+/** One character past Latin-1 makes V8 hold the whole source at two bytes each, and esbuild leaves those in patterns. */
+function asAscii(source) {
+  return source.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
 
 function licencesOf(inputs) {
   const packages = new Set(inputs.flatMap((input) => /^node_modules\/[^/]+/.exec(input) ?? []));
@@ -37,20 +54,59 @@ async function bundledSource() {
     alias: { yaml: './node_modules/yaml/browser/index.js' },
     // Few checks need it, and its tables are large.
     external: ['iconv-lite'],
-    plugins: [zodAsNamespace],
+    plugins: [zodAsNamespace, commanderWithoutChildProcess],
     minifyWhitespace: true,
     metafile: true,
     write: false,
   });
-  return [outputFiles[0].text, ...licencesOf(Object.keys(metafile.inputs))].join('');
+  return asAscii([outputFiles[0].text, ...licencesOf(Object.keys(metafile.inputs))].join(''));
 }
 
-/** V8 compiles a function when it is first called, so the cache is taken at the end of a check of the sample. */
+/** V8 compiles a function when it is first called, so the cache is taken at the end of a check. */
 const WARM_UP = `
   const { CODE_CACHE, startCheckBundle } = require(process.argv[1]);
   const script = startCheckBundle();
   process.on('exit', () => require('node:fs').writeFileSync(CODE_CACHE, script.createCachedData()));
 `;
+
+/** The sample with a schedule, settings and some warnings, so that the check calls most of what a user's does. */
+function warmUpDeployment() {
+  const sample = path.join(ROOT, 'assets', 'sample');
+  const inSample = (name) => JSON.stringify(path.join(sample, name));
+  return `name: warm-up # as people write it
+workload:
+  kind: multimno
+  source: ${inSample('app')}
+  configRoot: ${inSample('.')}
+  pipeline: config/pipeline.json
+  inputData: ${inSample('data')}
+  inputs:
+    event_data_bronze: s3://lake/events/
+  settings:
+    General: { local_timezone: Europe/Madrid, no_such_key: 1 }
+    DEFAULT: { clear_destination_directory: true }
+airGapped: true
+aws: { region: eu-west-1 }
+gcp: { project: my-project, region: europe-west1 }
+kubernetes:
+  store: { endpoint: 'http://minio.storage:9000', bucket: mobility, secretName: minio-keys }
+runs:
+  own-dates: {}
+  fixed: { studyPeriod: { start: 2023-01-08, end: 2023-01-09 } }
+  weekly: { schedule: '30 2 * * 1', timeZone: Europe/Madrid, studyPeriod: last 7 days }
+acknowledge: [schedule-erases-results]
+`;
+}
+
+function warmUp(loader) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'multimno-cdk-'));
+  try {
+    fs.writeFileSync(path.join(folder, 'multimno.yaml'), warmUpDeployment());
+    execFileSync(process.execPath, ['-e', WARM_UP, loader, 'check', '--file', folder], { encoding: 'utf8' });
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
 
 /** `dist` holds what tsc has compiled. */
 async function bundleCheck(dist = path.join(ROOT, 'dist')) {
@@ -64,8 +120,7 @@ async function bundleCheck(dist = path.join(ROOT, 'dist')) {
     fs.rmSync(path.join(path.dirname(loader), name));
   }
   fs.writeFileSync(CHECK_BUNDLE, source);
-  const sample = path.join(ROOT, 'assets', 'sample');
-  execFileSync(process.execPath, ['-e', WARM_UP, loader, 'check', '--file', sample], { encoding: 'utf8' });
+  warmUp(loader);
 }
 
 module.exports = { bundleCheck };
