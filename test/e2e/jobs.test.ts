@@ -1,0 +1,107 @@
+import * as fs from 'node:fs';
+import * as path from 'node:path';
+import { loadDeployment } from '../../lib/deployment/load';
+import { rehearse } from '../../lib/local/plain';
+import { onPath } from '../../lib/local/programs';
+import { listFolder } from '../../lib/workload/folder-files';
+import { describeIf } from '../support/conditions';
+import { buildJar } from '../support/java';
+import { ROOT, scratch } from '../support/paths';
+import { rowsOf, SPARK_TIMEOUT } from '../support/rehearsal';
+
+jest.setTimeout(SPARK_TIMEOUT);
+
+const EXAMPLES = path.join(ROOT, 'examples', 'jobs');
+const STAND_INS = path.join(ROOT, 'test', 'fixtures', 'stand-ins');
+
+const LOANS = fs
+  .readFileSync(path.join(EXAMPLES, 'data', 'loans.csv'), 'utf8')
+  .trim()
+  .split('\n')
+  .slice(1)
+  .map((line) => line.split(','))
+  .map(([loan, borrower, status, disbursed]) => ({ loan, borrower, status, disbursed: Number(disbursed) }));
+
+function topBorrowers() {
+  const totals = [...new Set(LOANS.map(({ borrower }) => borrower))].map((borrower) => ({
+    borrower,
+    total_disbursed: LOANS.reduce((sum, loan) => sum + (loan.borrower === borrower ? loan.disbursed : 0), 0),
+  }));
+  return totals.sort((a, b) => b.total_disbursed - a.total_disbursed).slice(0, 5);
+}
+
+describeIf(onPath('javac') !== undefined, 'needs a Java compiler')('the examples of docs/jobs.md', () => {
+  let project: string;
+
+  beforeAll(() => {
+    project = scratch({ 'data/atlas/EST/EST_10-582-300.atlas': 'a', 'data/atlas/LVA/LVA_10-580-313.atlas': 'b' });
+    fs.cpSync(EXAMPLES, project, { recursive: true });
+    // One jar serves all three, since a compiler takes seconds to start.
+    const jar = path.join(project, 'top-borrowers.jar');
+    buildJar(jar, [
+      path.join(EXAMPLES, 'java', 'TopBorrowers.java'),
+      ...listFolder(STAND_INS).files.map((file) => file.path),
+    ]);
+    for (const name of ['atlas-checks-shaded.jar', 'arc.jar']) fs.copyFileSync(jar, path.join(project, name));
+  });
+
+  async function run(example: string, edit = (text: string) => text) {
+    const file = path.join(project, `edited-${example}`);
+    fs.writeFileSync(file, edit(fs.readFileSync(path.join(project, example), 'utf8')));
+    const output: string[] = [];
+    const rehearsal = await rehearse(loadDeployment(file).options, {
+      out: scratch(),
+      onOutput: (line) => output.push(line),
+    });
+    expect(rehearsal).toMatchObject({ exitCode: 0, lastLines: expect.anything() });
+    return { ...rehearsal, output };
+  }
+
+  test('pyspark filters Parquet in the bucket', async () => {
+    const { home } = await run('filter.yaml');
+    const open = LOANS.filter(({ status }) => status === 'repaying');
+    expect(open.length).toBeGreaterThan(10);
+    expect(rowsOf(path.join(home, 'open-loans'))).toEqual(open);
+  });
+
+  test.each(['loans-python.yaml', 'loans-java.yaml'])('%s finds the top borrowers', async (example) => {
+    const { home } = await run(example);
+    expect(rowsOf(path.join(home, 'top-borrowers'))).toEqual(topBorrowers());
+  });
+
+  test.each([false, true])('atlasChecks with sharded: %s leaves its results in output', async (sharded) => {
+    const { home, record } = await run('atlas-checks.yaml', (text) =>
+      text.replace('  countries:', `  inputData: data\n  sharded: ${sharded}\n$&`),
+    );
+    for (const folder of ['flag/EST', 'flag/LVA', 'geojson/EST']) {
+      expect(fs.readFileSync(path.join(home, 'checks', folder, 'result.txt'), 'utf8')).toMatch(
+        /^1 \{.*"threshold.degrees":149\.0/,
+      );
+    }
+    expect(record!.results).toMatchObject([
+      { name: 'flags', empty: false },
+      { name: 'geojson', empty: false },
+    ]);
+  });
+
+  test('arc gets its job, variables and secret, and the secret is written nowhere', async () => {
+    const secret = 'correct horse battery';
+    process.env.DATABASE_PASSWORD = secret;
+    const more = `    AWKWARD: 'a "b" \\c $HOME'\n  secrets: { DATABASE_PASSWORD: { awsSecret: database } }\n  openFiles: 4000\n`;
+    const { home, output } = await run('arc.yaml', (text) =>
+      text.replace('sparkEncryption', () => `${more}sparkEncryption`),
+    );
+    delete process.env.DATABASE_PASSWORD;
+
+    expect(rowsOf(path.join(home, 'loans-copy'))).toEqual(LOANS);
+    const seen = JSON.parse(output.find((line) => line.startsWith('seen: '))!.slice('seen: '.length));
+    expect(seen).toMatchObject({
+      arguments: { 'etl.config.tags': 'team=statistics', 'etl.policy.inline.sql': 'false' },
+      awkward: 'a "b" \\c $HOME',
+      secretLength: secret.length,
+    });
+    expect(seen.sparkConf).toContain('spark.io.encryption.enabled=true');
+    expect(Number(/Max open files +(\d+)/.exec(seen.limits)![1])).toBeGreaterThanOrEqual(4000);
+    expect(listFolder(home).files.filter((file) => fs.readFileSync(file.path).includes(secret))).toEqual([]);
+  });
+});
