@@ -1,5 +1,5 @@
 export { multimno } from './workload/multimno';
-export type { MultimnoProps } from './workload/multimno/props';
+export type { MultimnoProps, MultimnoSettings } from './workload/multimno/props';
 export { pyspark, type PySparkProps } from './workload/job/pyspark';
 export { sparkJar, type SparkJarProps } from './workload/job/spark-jar';
 export { atlasChecks, type AtlasChecksProps, type AtlasOutputFormat } from './workload/job/atlas-checks';

@@ -23,19 +23,19 @@ export interface InstallList {
 }
 
 /** With LF, even if a checkout on Windows has changed the line ends. */
-function script(name: string): Buffer {
+export function nodeScript(name: string): Buffer {
   return Buffer.from(fs.readFileSync(path.join(SCRIPTS, name), 'utf8').replaceAll('\r\n', '\n'));
 }
 
 export function stageBootstrap(cache: Cache): Artifact {
-  return artifactOfBytes(cache, 'bootstrap', '.sh', script('bootstrap.sh'));
+  return artifactOfBytes(cache, 'bootstrap', '.sh', nodeScript('bootstrap.sh'));
 }
 
 export function stageInstaller(list: InstallList, cache: Cache): Artifact {
   const modules = soundFiles(listFolder(path.join(SCRIPTS, 'multimno_node'), (name) => /(^|\/)\./.test(name)))
     .map(({ name }) => `multimno_node/${name}`)
     .filter((name) => name.endsWith('.py'));
-  const files = new Map(['launch.sh', ...modules].map((name) => [name, script(name)]));
+  const files = new Map(['launch.sh', ...modules].map((name) => [name, nodeScript(name)]));
   files.set('install.json', Buffer.from(JSON.stringify({ ...list, modules })));
 
   // Compressed, to fit a Kubernetes ConfigMap. That takes too long to do at every synth, so the hash is remembered.

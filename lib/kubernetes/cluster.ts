@@ -53,6 +53,7 @@ export class KubernetesCluster extends Construct {
   /** The home folder: `s3a://bucket/prefix`. */
   readonly home: string;
   readonly settings: ClusterSettings;
+  /** @internal */
   readonly bundle: StagedBundle;
   /** Errors stop synth. cdk8s has no way to show warnings, so read them here. */
   readonly findings: readonly Finding[];

@@ -1,8 +1,7 @@
 import * as fs from 'node:fs';
-import * as path from 'node:path';
 import { Yaml } from 'cdk8s';
 import type { ConfigMap } from 'kubernetes-types/core/v1';
-import { SCRIPTS } from '../bundle/installer';
+import { nodeScript } from '../bundle/installer';
 import { sparkDefaults } from '../plan/spark-defaults';
 import { sparkImage } from './image';
 import { nameByContent } from './names';
@@ -70,14 +69,14 @@ function coreSiteFile(context: PodContext): string {
 }
 
 function podScript(name: string): string {
-  return fs.readFileSync(path.join(SCRIPTS, 'kubernetes', name), 'utf8').replaceAll('\r\n', '\n');
+  return nodeScript(`kubernetes/${name}`).toString();
 }
 
 /** All that a pod needs before it can read the store. It never changes, so a deploy leaves a run under way alone. */
 export function sparkConfigMap(context: PodContext): { name: string; content: ConfigMap } {
-  const { bootstrap, installer } = context.bundle.runtime;
+  const { installer } = context.bundle.runtime;
   const data = {
-    [CONFIG_FILES.bootstrap]: fs.readFileSync(bootstrap.materialize(), 'utf8'),
+    [CONFIG_FILES.bootstrap]: nodeScript('bootstrap.sh').toString(),
     [CONFIG_FILES.waitForBundle]: podScript(CONFIG_FILES.waitForBundle),
     ...(context.store.caConfigMap !== undefined && {
       [CONFIG_FILES.trustAuthority]: podScript(CONFIG_FILES.trustAuthority),

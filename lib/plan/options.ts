@@ -52,7 +52,7 @@ export interface DeploymentOptions {
    */
   readonly clusterPerRun?: boolean;
   /**
-   * The folder of the bucket that is the home folder. Nodes get no rights outside it.
+   * The folder of the bucket that is the home folder. On EMR and Dataproc, nodes can write nowhere else.
    * @default - the whole bucket
    */
   readonly prefix?: string;
