@@ -7,15 +7,16 @@ const ROOT = path.join(__dirname, '..');
 const ENTRY_POINTS = { 'multimno-cdk': '.', aws: 'aws', gcp: 'gcp', kubernetes: 'kubernetes' };
 
 function matchesReport([name, folder]) {
+  const entryPoint = path.join(ROOT, 'dist', 'lib', folder, 'index.d.ts');
   const config = ExtractorConfig.prepare({
     configObject: {
       projectFolder: ROOT,
-      mainEntryPointFilePath: path.join(ROOT, 'dist', 'lib', folder, 'index.d.ts'),
+      mainEntryPointFilePath: entryPoint,
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {
           compilerOptions: { module: 'node16', target: 'es2022', strict: true, skipLibCheck: true, types: ['node'] },
-          files: [],
+          files: [entryPoint],
         },
       },
       apiReport: {
