@@ -101,6 +101,7 @@ describe('cluster mode', () => {
     const [archive, folder] = valuesOf('--archives', words)[0]!.split('#');
     const zipped = execFileSync(PYTHON, ['-m', 'zipfile', '-l', fileURLToPath(archive!)]).toString();
     expect(valuesOf('--deploy-mode', words)).toEqual(['cluster']);
+    expect(valuesOf('--conf', words)).toContain('spark.yarn.maxAppAttempts=1');
     const variable = /^spark.yarn.appMasterEnv.STAGE=(.*)$/m.exec(words.join('\n'))![1]!;
     expect(asYarnPassesIt(variable)).toBe(AWKWARD);
     expect(fs.readFileSync(new URL(valuesOf('--files', words)[0]!), 'utf8')).toBe('/proc/self/cwd/tables/zones.bin');

@@ -155,3 +155,16 @@ print(store.read("key"))`;
     expect((await read(node)).output).toContain(said);
   });
 });
+
+test("gcloud is told to upload in one piece, since parts would lie outside the node's folder", async () => {
+  const code = `import sys; sys.path.insert(0, sys.argv[1])
+from multimno_node.stores.gcloud import GcloudStore
+store = GcloudStore("gs://bucket/home")
+store.pauses = ()
+store.write("key", b"rows")
+print("written")`;
+  const node = new TestNode();
+  node.command('gcloud', '[[ $CLOUDSDK_STORAGE_PARALLEL_COMPOSITE_UPLOAD_ENABLED == false ]]');
+
+  expect((await node.spawn([PYTHON, '-c', code, LIBRARY]).ended()).output).toBe('written\n');
+});

@@ -79,6 +79,9 @@ class Workspace:
         in_cluster = submit is not None and submit["deployMode"] == "cluster" and not self.why_not_in_cluster(step)
         for_driver = renderer.in_folder(CONTAINER_FOLDER) if in_cluster else renderer
         conf = {"spark.master": self._site.master} if submit is not None else {}
+        if in_cluster:
+            # YARN would run a driver that failed a second time, and so double what it had appended.
+            conf["spark.yarn.maxAppAttempts"] = "1"
         for setting, template in self._manifest.spark_conf.items():
             # These name files for spark-submit itself to send.
             conf[setting] = (renderer if setting in spark_submit.LISTS.values() else for_driver).render(template)

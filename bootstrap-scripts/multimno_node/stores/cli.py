@@ -13,10 +13,13 @@ from typing import Iterator, Mapping, Sequence
 from .store import StoreError, TransientError
 
 
-def run_client(command: Sequence[str], cwd: Path | None = None, stdin: bytes = b"") -> bytes:
+def run_client(
+    command: Sequence[str], cwd: Path | None = None, stdin: bytes = b"", variables: Mapping[str, str] | None = None
+) -> bytes:
+    env = {**os.environ, **(variables or {})}
     try:
         # In a session of its own, the client survives the Ctrl-C whose outcome it is there to record.
-        done = subprocess.run(command, cwd=cwd, input=stdin, capture_output=True, start_new_session=True)
+        done = subprocess.run(command, cwd=cwd, env=env, input=stdin, capture_output=True, start_new_session=True)
     except FileNotFoundError:
         raise StoreError(f"the command '{command[0]}' is not on PATH; install it on this node") from None
     if done.returncode != 0:

@@ -8,6 +8,8 @@ from .cli import run_client, staged
 from .store import BucketStore, TransientError
 
 STORAGE = ["gcloud", "--quiet", "storage"]
+# gcloud would send a large file in parts, to a folder at the bucket's top, which is outside a node's rights.
+IN_ONE_PIECE = {"CLOUDSDK_STORAGE_PARALLEL_COMPOSITE_UPLOAD_ENABLED": "false"}
 NO_MATCH = re.compile(r"matched no objects|not found: 404")
 LISTED = re.compile(r"^ *(\d+) +\S+ +gs://[^/]+/(.*)$", re.MULTILINE)
 
@@ -31,7 +33,7 @@ class GcloudStore(BucketStore):
     def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
         # To the bucket's top: given a folder, gcloud first looks into it, and asks for the bucket's layout as well.
         with staged({self.base + key: content for key, content in objects.items()}) as folder:
-            run_client([*STORAGE, "cp", "--recursive", ".", f"gs://{self.bucket}"], cwd=folder)
+            run_client([*STORAGE, "cp", "--recursive", ".", f"gs://{self.bucket}"], cwd=folder, variables=IN_ONE_PIECE)
 
     def _list(self, prefix: str) -> dict[str, int]:
         try:
