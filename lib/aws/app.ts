@@ -1,14 +1,13 @@
 import { Subnet, Vpc } from 'aws-cdk-lib/aws-ec2';
 import { InstanceProfile, Role } from 'aws-cdk-lib/aws-iam';
 import { Key } from 'aws-cdk-lib/aws-kms';
-import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { App, CfnOutput, Fn, Stack } from 'aws-cdk-lib/core';
 import type { DeploymentOptions } from '../plan/options';
 import { EmrDeployment, type EmrDeploymentProps } from './deployment';
 import type { AwsSection } from './settings';
 import { stackNames } from './stack-names';
-import { EmrStorage } from './storage';
+import { existingStorage, storageFrom } from './storage-stack';
 
 function ifGiven<Value, Result>(value: Value | undefined, use: (value: Value) => Result): Result | undefined {
   return value === undefined ? undefined : use(value);
@@ -36,30 +35,19 @@ function propsOf(stack: Stack, section: AwsSection): Omit<EmrDeploymentProps, 'w
 
 /** Storage has a stack of its own, so that the cluster's can be destroyed and deployed again onto the same data. */
 export function addStacks(app: App, name: string, options: DeploymentOptions, section: AwsSection): void {
-  const { prefix, ...clusterOptions } = options;
   const names = stackNames(name, section);
   const env = { account: section.account, region: section.region };
   // CloudFormation refuses a stack with nothing in it.
   const makesStorage = section.bucket === undefined || section.key === undefined;
   const kept = makesStorage ? new Stack(app, names.storage, { env, description: `The data of ${name}` }) : undefined;
   const compute = new Stack(app, names.compute, { env, description: `The cluster and the runs of ${name}` });
-
-  const holder = kept ?? compute;
-  const storage = new EmrStorage(holder, 'Storage', {
-    bucket: ifGiven(section.bucket, (bucket) => Bucket.fromBucketName(compute, 'Bucket', bucket)),
-    key: ifGiven(section.key, (arn) => Key.fromKeyArn(holder, 'Key', arn)),
-    prefix,
-    tags: options.tags,
-  });
-  const { cluster } = new EmrDeployment(compute, 'Emr', {
-    ...clusterOptions,
+  const { cluster, storage } = new EmrDeployment(compute, 'Emr', {
+    ...options,
     ...propsOf(compute, section),
+    ...(kept === undefined ? existingStorage(compute, section) : storageFrom(kept, compute, name, options, section)),
     name,
-    storage,
   });
 
-  // The commands read one stack, so its outputs repeat the bucket's name, which cfn-lint would warn of.
-  compute.addMetadata('cfn-lint', { config: { ignore_checks: ['W6001'] } });
   const outputs = {
     BucketName: storage.bucket.bucketName,
     Home: storage.home,
@@ -77,8 +65,6 @@ export function synthesize(name: string, options: DeploymentOptions, section: Aw
     outdir: outdir ?? process.env.CDK_OUTDIR ?? 'cdk.out',
     autoSynth: false,
     stackTraces: false,
-    // Exports keep the storage stack from being destroyed under a cluster.
-    context: { '@aws-cdk/core:defaultCrossStackReferences': 'strong' },
     // It takes three quarters of a synth, and these stacks hold nothing that our own tests have not put through it.
     builtinCloudFormationValidation: false,
   });

@@ -64,7 +64,7 @@ function checkIdleTimeout(
   if (options.clusterPerRun === true) {
     if (idleTimeoutMinutes > 0) return [];
     const message = "a run's own cluster needs an idle time-out, in case nothing else ends it";
-    return [awsRules.finding('emr-own-cluster', { ...place, message, remedy: 'Remove idleTimeoutMinutes.' })];
+    return [awsRules.finding('emr-own-cluster', { ...place, message })];
   }
   if (idleTimeoutMinutes === 0 || !hasSchedule(options)) return [];
   const message = `the cluster ends after ${idleTimeoutMinutes} idle minutes, but a schedule needs it`;
@@ -83,17 +83,14 @@ function checkConfigurations({ configurations = {} }: EmrClusterSettings, prefix
   );
 }
 
-function checkRunsOnDeploy({ clusterPerRun, runs = {} }: DeploymentOptions): Finding[] {
+export function checkRunsOnDeploy(
+  { waitForRun }: EmrRunSettings,
+  { clusterPerRun, runs = {} }: DeploymentOptions,
+): Finding[] {
   const onDeploy = Object.keys(runs).filter((name) => runs[name]?.onDeploy === true);
-  if (clusterPerRun !== true || onDeploy.length < 2) return [];
+  if (clusterPerRun !== true || waitForRun === true || onDeploy.length < 2) return [];
   const message = `${onDeploy.join(' and ')} would start at once on clusters of their own, and all but one be refused`;
-  return [awsRules.finding('emr-own-cluster', { key: `runs.${onDeploy[1]}.onDeploy`, value: 'true', message })];
-}
-
-export function checkWaiting({ waitForRun }: EmrRunSettings, options: DeploymentOptions, prefix = ''): Finding[] {
-  if (waitForRun !== true || options.clusterPerRun !== true) return [];
-  const message = 'a deploy can wait only for a step on a standing cluster';
-  return [awsRules.finding('emr-own-cluster', { key: `${prefix}waitForRun`, value: 'true', message })];
+  return [awsRules.finding('emr-runs-collide', { key: `runs.${onDeploy[1]}.onDeploy`, value: 'true', message })];
 }
 
 export function checkCluster(
@@ -107,7 +104,6 @@ export function checkCluster(
     ...(lacksRole ? [awsRules.finding('emr-instance-profile', profile)] : []),
     ...checkIdleTimeout(settings, options, `${prefix}idleTimeoutMinutes`),
     ...checkConfigurations(settings, prefix),
-    ...checkRunsOnDeploy(options),
     ...checkSecrets(options),
     ...checkInputs(options),
     ...checkTags(options.tags),

@@ -4,6 +4,7 @@ import type { IKey } from 'aws-cdk-lib/aws-kms';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { requireValidProps } from '../plan/platform';
+import { checkRunsOnDeploy } from './checks';
 import { EmrCluster } from './cluster';
 import type { EmrClusterProps } from './cluster-props';
 import { report } from './common';
@@ -41,19 +42,20 @@ export class EmrDeployment extends Construct implements IGrantable, IConnectable
     requireValidProps(DeploymentPropsSchema, props, this.node.path);
     const { storage, bucket, key, prefix, waitForRun, ...clusterProps } = props;
     const unused = Object.entries({ bucket, key, prefix }).filter(([, value]) => storage && value !== undefined);
-    report(
-      this,
-      unused.map(([name]) =>
+    report(this, [
+      ...unused.map(([name]) =>
         awsRules.finding('emr-storage', { key: name, message: `'${name}' is given beside 'storage'` }),
       ),
-    );
+      ...checkRunsOnDeploy(props, props),
+    ]);
 
     this.storage = storage ?? new EmrStorage(this, 'Storage', { bucket, key, prefix, tags: props.tags });
     const cluster = new EmrCluster(this, 'Cluster', { ...clusterProps, name: props.name ?? id, storage: this.storage });
     const steps = cluster.runNames.map((run) => new EmrStep(this, `Run ${run}`, { cluster, run, waitForRun }));
     // A cluster takes its steps in the order in which they arrive.
-    const starts = steps.flatMap(({ onDeploy }) => onDeploy ?? []);
-    starts.forEach((start, index) => start.node.addDependency(...starts.slice(0, index)));
+    steps.forEach(({ onDeploy }, index) =>
+      onDeploy?.node.addDependency(...steps.slice(0, index).flatMap((it) => it.waitCondition ?? it.onDeploy ?? [])),
+    );
 
     this.cluster = cluster;
     this.steps = Object.fromEntries(steps.map((step) => [step.runName, step]));

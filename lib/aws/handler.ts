@@ -10,7 +10,7 @@ import { explain } from './explain';
 
 export interface HandlerProps {
   /** A file in handlers/. */
-  readonly file: 'start-run' | 'end-cluster' | 'alert';
+  readonly file: 'start-run' | 'end-wait' | 'end-cluster' | 'alert';
   readonly description: string;
   readonly statements: readonly PolicyStatement[];
   /** Why the statements hold wildcards. */

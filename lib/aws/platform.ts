@@ -1,5 +1,5 @@
 import type { Platform } from '../plan/platform';
-import { checkCluster, checkWaiting } from './checks';
+import { checkCluster, checkRunsOnDeploy } from './checks';
 import { clusterShape } from './cluster-shape';
 import { AwsSectionSchema, type AwsSection } from './settings';
 
@@ -13,7 +13,7 @@ export const awsPlatform: Platform<AwsSection> = {
     const { profile, findings } = clusterShape(section, options, SECTION);
     return {
       profile,
-      findings: [...findings, ...checkCluster(section, options, SECTION), ...checkWaiting(section, options, SECTION)],
+      findings: [...findings, ...checkCluster(section, options, SECTION), ...checkRunsOnDeploy(section, options)],
     };
   },
 };

@@ -19,7 +19,7 @@ export const awsRules = defineRules({
   'emr-cluster-size': {
     severity: 'error',
     meaning: 'The numbers of workers contradict each other.',
-    remedy: 'Keep at least one worker on demand, and set maxWorkers above workers plus spotWorkers.',
+    remedy: 'Keep at least one worker on demand, and set maxWorkers to at least workers plus spotWorkers.',
   },
   'emr-configuration': {
     severity: 'error',
@@ -33,9 +33,14 @@ export const awsRules = defineRules({
   },
   'emr-own-cluster': {
     severity: 'error',
-    meaning:
-      'With a cluster per run, a deploy cannot wait for a run or start several, and a cluster needs an idle limit.',
-    remedy: "Use a standing cluster, or start the runs with 'multimno-cdk run --wait'.",
+    meaning: "A run's own cluster has no idle time-out, which is what ends it if all else fails.",
+    remedy: 'Remove idleTimeoutMinutes.',
+  },
+  'emr-runs-collide': {
+    severity: 'error',
+    meaning: 'Several runs start on deploy, each on a cluster of its own. All but one find the home folder locked.',
+    remedy:
+      "Set 'waitForRun', so that the deploy starts one after the other, or use a standing cluster, where runs queue.",
   },
   'emr-tag': {
     severity: 'error',

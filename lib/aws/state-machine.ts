@@ -33,11 +33,11 @@ export function runJobFlowRequest({ instances, ...rest }: Omit<CfnClusterProps, 
   return inApiSpelling({ ...rest, instances: { ...placement, instanceFleets } }) as object;
 }
 
-export function executionsOf(stateMachineArn: string, status: string[]): object {
+export function executionsOf(stateMachineArn: string, status: string[], namePrefix?: string): object {
   return {
     source: ['aws.states'],
     'detail-type': ['Step Functions Execution Status Change'],
-    detail: { stateMachineArn: [stateMachineArn], status },
+    detail: { stateMachineArn: [stateMachineArn], status, name: namePrefix && [{ prefix: namePrefix }] },
   };
 }
 

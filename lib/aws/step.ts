@@ -6,10 +6,10 @@ import { requireValidProps } from '../plan/platform';
 import { planRules } from '../plan/rules';
 import type { StagedRun } from '../plan/staged-bundle';
 import { FindingsError } from '../workload/findings';
-import { checkWaiting } from './checks';
 import type { EmrCluster } from './cluster';
 import { clusterParts, type ClusterParts } from './cluster-parts';
-import { allow, applyTags, report } from './common';
+import { allow, applyTags } from './common';
+import { ExecutionWait } from './execution-wait';
 import { Handler } from './handler';
 import { StepPropsSchema } from './props-schemas';
 import type { RunOutput, StepDefinition } from './run-output';
@@ -35,6 +35,8 @@ export class EmrStep extends Construct {
   readonly stateMachineArn?: string;
   /** What starts the run on deploy, if it does start then. */
   readonly onDeploy?: CfnResource;
+  /** What holds the deploy until the run has ended, with `waitForRun` and `clusterPerRun`. */
+  readonly waitCondition?: CfnResource;
 
   constructor(scope: Construct, id: string, props: EmrStepProps) {
     super(scope, id);
@@ -43,7 +45,6 @@ export class EmrStep extends Construct {
     const parts = clusterParts.get(props.cluster) as ClusterParts;
     const { label, bundle, host } = parts;
     const run = this.find(bundle.runs, props.run);
-    report(this, checkWaiting(props, bundle.plan.options));
     applyTags(this, bundle.plan.options.tags);
 
     const step = launcherStep(label, run);
@@ -55,11 +56,22 @@ export class EmrStep extends Construct {
     if (run.schedule !== undefined)
       addSchedule(this, { ...run.schedule, groupName: parts.scheduleGroup, label, start });
     if (run.onDeploy) {
-      const first = deployStep(label, bundle, run, { home: storage.home, urlOf: parts.blueprint.published.urlOf });
-      this.onDeploy =
-        props.waitForRun === true && start.clusterId !== undefined
+      const waits = props.waitForRun === true;
+      if (start.clusterId === undefined) {
+        const { stateMachineArn: StateMachineArn } = start;
+        const Cluster = `${parts.blueprint.request.releaseLabel} ${bundle.runtime.installer.name}`;
+        const wait = waits ? new ExecutionWait(this, 'Wait', StateMachineArn, [Cluster, step]) : undefined;
+        const properties = { StateMachineArn, ExecutionPrefix: wait?.executionPrefix, Cluster, ...step };
+        this.onDeploy = this.startAndReturn(start, properties, parts);
+        if (wait !== undefined) this.onDeploy.node.addDependency(wait.listener);
+        this.waitCondition = wait?.condition;
+        this.waitCondition?.node.addDependency(this.onDeploy);
+      } else {
+        const first = deployStep(label, bundle, run, { home: storage.home, urlOf: parts.blueprint.published.urlOf });
+        this.onDeploy = waits
           ? this.runAndWait(start.clusterId, first)
-          : this.startAndReturn(start, first, parts);
+          : this.startAndReturn(start, { JobFlowId: start.clusterId, ...first }, parts);
+      }
       parts.blueprint.precede(this.onDeploy);
     }
 
@@ -100,8 +112,11 @@ export class EmrStep extends Construct {
     });
   }
 
-  /** AWS::EMR::Step would hold the deploy for as long as the pipeline runs, and roll it back if that fails. */
-  private startAndReturn(start: RunOutput['start'], step: StepDefinition, parts: ClusterParts): CfnResource {
+  /**
+   * AWS::EMR::Step would hold the deploy for as long as the pipeline runs, and roll it back if that fails.
+   * Any change to `properties` starts the run again, so they hold all that should and nothing else.
+   */
+  private startAndReturn(start: RunOutput['start'], properties: object, parts: ClusterParts): CfnResource {
     const [statements, wildcards] = startAccess(start, parts.label);
     const starter = new Handler(this, 'Starter', {
       file: 'start-run',
@@ -109,15 +124,9 @@ export class EmrStep extends Construct {
       statements: [...statements, allow(['cloudformation:DescribeStacks'], [Aws.STACK_ID])],
       wildcards,
     });
-    const { releaseLabel } = parts.blueprint.request;
-    const target =
-      'clusterId' in start
-        ? { JobFlowId: start.clusterId }
-        : { StateMachineArn: start.stateMachineArn, Cluster: `${releaseLabel} ${parts.bundle.runtime.installer.name}` };
-    // Any change to these properties starts the run again, so they hold all that should and nothing else.
     const resource = new CfnResource(this, 'OnDeploy', {
       type: 'AWS::CloudFormation::CustomResource',
-      properties: { ServiceToken: starter.functionArn, ...target, ...step },
+      properties: { ServiceToken: starter.functionArn, ...properties },
     });
     // The rules that watch the run must be able to call their functions before it starts.
     resource.node.addDependency(...this.node.children.filter((child) => child instanceof CfnPermission));

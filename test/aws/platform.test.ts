@@ -106,9 +106,8 @@ describe('faults that are known before a deploy', () => {
     ['emr-instance-profile', 'aws.instanceProfile', { instanceProfile: 'nodes' }],
     ['emr-idle-schedule', 'aws.idleTimeoutMinutes', { idleTimeoutMinutes: 30 }, { runs: NIGHTLY }],
     ['emr-own-cluster', 'aws.idleTimeoutMinutes', { idleTimeoutMinutes: 0 }, { clusterPerRun: true }],
-    ['emr-own-cluster', 'aws.waitForRun', { waitForRun: true }, { clusterPerRun: true }],
     [
-      'emr-own-cluster',
+      'emr-runs-collide',
       'runs.b.onDeploy',
       {},
       { clusterPerRun: true, runs: { a: { onDeploy: true }, b: { onDeploy: true } } },

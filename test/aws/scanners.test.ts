@@ -20,9 +20,9 @@ const fleet = { workerType: ['m7g.2xlarge', 'r7g.2xlarge'], spotWorkers: 2, auto
 
 // Between them, these hold every resource that the constructs can make.
 const outdir = scratch();
-const app = new App({ outdir, context: { '@aws-cdk/core:defaultCrossStackReferences': 'strong' } });
+const app = new App({ outdir });
 addStacks(app, 'standing', { ...busy, airGapped: true }, { ...fleet, inputKeys: [KEY], waitForRun: true });
-addStacks(app, 'own', { ...busy, clusterPerRun: true, prefix: 'a' }, fleet);
+addStacks(app, 'own', { ...busy, clusterPerRun: true, prefix: 'a' }, { ...fleet, waitForRun: true });
 addStacks(
   app,
   'existing',

@@ -7,6 +7,8 @@ import { deploy, job, newStack } from '../support/cloudformation';
 
 const ON_DEPLOY = 'CloudFormation::CustomResource';
 const LAUNCHER = ['bash', '/opt/workdir/code/launch.sh', expect.stringMatching(/^layer=[0-9a-f]{64}\.json$/)];
+/** It outwaits the lock of a run on the cluster that the deploy replaces. */
+const PATIENT = [...LAUNCHER, 'wait=15'];
 
 describe('the run on deploy', () => {
   test('does not hold the deploy unless asked to, and is the same step either way', () => {
@@ -14,7 +16,7 @@ describe('the run on deploy', () => {
     const { ServiceToken, ...step } = returning!.one(ON_DEPLOY);
     expect(step).toMatchObject({
       ActionOnFailure: 'CONTINUE',
-      HadoopJarStep: { Jar: 'command-runner.jar', Args: LAUNCHER },
+      HadoopJarStep: { Jar: 'command-runner.jar', Args: PATIENT },
     });
     expect(waiting!.one('EMR::Step')).toEqual(step);
     expect([...returning!.all('EMR::Step'), ...waiting!.all(ON_DEPLOY)]).toEqual([]);
@@ -29,6 +31,7 @@ describe('the run on deploy', () => {
     });
     expect(deploy({ workload }).one(ON_DEPLOY).HadoopJarStep.Args).toEqual([
       ...['spark-submit', '--master', 'yarn', '--deploy-mode', 'cluster', '--class', 'org.example.Job'],
+      ...['--conf', 'spark.yarn.maxAppAttempts=1'],
       ...['--conf', `spark.app.name=${text}`, expect.stringMatching(/^s3:\/\/cdk-.*\/[0-9a-f]{64}\.jar$/)],
       ...[text, 's3://EmrStorageBucket/out'],
     ]);
@@ -40,7 +43,7 @@ describe('the run on deploy', () => {
     ['nothing', ''],
     ['more than EMR takes', 'x'.repeat(10_240)],
   ])('goes through the launcher when an argument holds %s', (_what, argument) => {
-    expect(deploy({ workload: job({ args: [argument] }) }).one(ON_DEPLOY).HadoopJarStep.Args).toEqual(LAUNCHER);
+    expect(deploy({ workload: job({ args: [argument] }) }).one(ON_DEPLOY).HadoopJarStep.Args).toEqual(PATIENT);
   });
 
   test('hands the launcher an input that is known only at deploy time', () => {
@@ -48,7 +51,11 @@ describe('the run on deploy', () => {
       alwaysUseLauncher: true,
       workload: job({ inputs: { events: new Bucket(stack, 'Lake').s3UrlForObject('events') } }),
     }));
-    expect(synthesized.one(ON_DEPLOY).HadoopJarStep.Args).toEqual([...LAUNCHER, 'value.input.events=s3://Lake/events']);
+    expect(synthesized.one(ON_DEPLOY).HadoopJarStep.Args).toEqual([
+      ...LAUNCHER,
+      'value.input.events=s3://Lake/events',
+      'wait=15',
+    ]);
   });
 
   test("waits for the nodes' right to read its layer, and for the runs named before it", () => {
@@ -65,6 +72,39 @@ describe('the run on deploy', () => {
     );
     expect(before.StateMachineArn).toBe('EmrRunmainStateMachine');
     expect(after).not.toEqual(before);
+  });
+});
+
+describe('a deploy that waits for runs on clusters of their own', () => {
+  const WAIT = 'CloudFormation::WaitCondition';
+  const waiting = { clusterPerRun: true, waitForRun: true };
+  const runs = { first: { onDeploy: true }, second: { onDeploy: true } };
+
+  test('starts each once its end can be heard and the one before has ended', () => {
+    const synthesized = deploy({ ...waiting, runs });
+    const idOf = (type: string, id: string) => synthesized.resources(type, id)[0].logicalId;
+    const [first, second] = synthesized.resources(ON_DEPLOY);
+    expect(first.DependsOn).toContain(idOf('Lambda::Permission', 'firstWaitListenerEnded'));
+    expect(second.DependsOn).toContain(idOf(WAIT, 'first'));
+    expect(synthesized.resources(WAIT).map(({ DependsOn }) => DependsOn)).toEqual([
+      [first.logicalId],
+      [second.logicalId],
+    ]);
+  });
+
+  test('gets a new wait condition and handle exactly when the run starts again', () => {
+    const identity = (props: object) => {
+      const synthesized = deploy({ ...waiting, ...props });
+      const ids = [WAIT, `${WAIT}Handle`].map((type) => synthesized.resources(type)[0].logicalId);
+      return [...ids, JSON.stringify(synthesized.one(ON_DEPLOY))];
+    };
+    const before = identity({});
+    expect(identity({ workers: 5, tags: { team: 'a' } })).toEqual(before);
+    expect(identity({ workload: job({ args: ['a'] }) }).filter((it) => before.includes(it))).toEqual([]);
+  });
+
+  test('is the only way to start several', () => {
+    expect(() => deploy({ clusterPerRun: true, runs })).toThrow(/emr-runs-collide[^]*waitForRun/);
   });
 });
 

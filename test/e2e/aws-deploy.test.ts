@@ -54,7 +54,7 @@ describeIf(canGoOffline, 'no network namespace can be made')('deployed by the re
         alerts: {},
         runs: { first: { onDeploy: true }, nightly: { schedule: '0 3 * * *' } },
       }),
-      aws.deploy('own', { clusterPerRun: true, alerts: {} }),
+      aws.deploy('own', { clusterPerRun: true, alerts: {}, aws: { waitForRun: true } }),
     ]);
     live = await startOwnCluster('live', [standing.resources('CloudFormation::CustomResource')[0]]);
     for (const kind of ['failed', 'quality-stop', 'overdue', 'cluster-failed-to-start']) {
@@ -64,6 +64,14 @@ describeIf(canGoOffline, 'no network namespace can be made')('deployed by the re
   }, 600_000);
 
   afterAll(() => aws?.stop());
+
+  test('a deploy by change sets, the default, completes both stacks', async () => {
+    await aws.deployByChangeSet('plain', { airGapped: true });
+    for (const StackName of ['plain-storage', 'plain-compute']) {
+      const { Stacks } = await sdk('cloudformation', 'DescribeStacks', { StackName });
+      expect(Stacks).toMatchObject([{ StackStatus: 'CREATE_COMPLETE' }]);
+    }
+  }, 300_000);
 
   test('the outputs name the bucket, the cluster and the command for another run', async () => {
     const { BucketName, Home, ClusterId, RunCommand } = standing.outputs;
@@ -105,8 +113,27 @@ describeIf(canGoOffline, 'no network namespace can be made')('deployed by the re
       const answers = await onDeploy(perRun, 'Create', {}, { StateMachineArn: machineArn() });
       expect(answers).toMatchObject([{ Status: 'SUCCESS' }]);
       const { executions } = await sdk('sfn', 'ListExecutions', { stateMachineArn: machineArn() });
-      expect(executions).toMatchObject([{ name: 'deploy-r-1' }]);
+      expect(executions).toMatchObject([{ name: expect.stringMatching(/^deploy-\w+-r-1$/) }]);
     });
+  });
+
+  test.each([
+    ['SUCCEEDED', 'SUCCESS'],
+    ['FAILED', 'FAILURE'],
+    ['TIMED_OUT', 'FAILURE'],
+    ['ABORTED', 'FAILURE'],
+  ])('a deploy that waits for an execution that ends as %s is told %s', async (status, Status) => {
+    const [{ ExecutionPrefix, StateMachineArn: stateMachineArn }] = perRun.resources('CloudFormation::CustomResource');
+    const [{ EventPattern, Targets }] = perRun.resources('Events::Rule', 'Ended');
+    const name = `${ExecutionPrefix}-r-1`;
+    const isHeard = (it: string) => eventMatches(EventPattern.detail, { stateMachineArn, status, name: it });
+    expect([name, 'by-hand', 'deploy-r-0'].map(isHeard)).toEqual([true, false, false]);
+    const { InputTemplate } = Targets[0].InputTransformer;
+    const input = JSON.parse(InputTemplate.replace('<execution>', `"${name}"`).replace('<status>', `"${status}"`));
+    expect(input.url).toBe(perRun.resources('CloudFormation::WaitCondition')[0].Handle);
+    expect(await invoke(perRun, 'WaitListener', { ...input, url: LISTENER })).toMatchObject([
+      { Status, UniqueId: name },
+    ]);
   });
 
   test("a stopped execution's cluster is ended, and no other", async () => {

@@ -53,19 +53,28 @@ export class AwsAccount {
     return stdout + stderr;
   }
 
-  async deploy(name: string, settings: object): Promise<DeployedApp> {
+  private project(name: string, settings: object): string {
     const workload = { kind: 'sparkJar', jar: 'job.jar', mainClass: 'org.example.Job' };
-    const folder = scratch({ 'job.jar': 'a jar', 'multimno.json': JSON.stringify({ name, workload, ...settings }) });
+    return scratch({ 'job.jar': 'a jar', 'multimno.json': JSON.stringify({ name, workload, ...settings }) });
+  }
+
+  /** As `cdk deploy` does by default. Returns what the toolkit printed. */
+  deployByChangeSet(name: string, settings: object): Promise<string> {
+    const folder = this.project(name, settings);
+    const flags = ['--require-approval', 'never', '--output', `${folder}/cdk.out`];
+    return this.cdk(['deploy', '--all', ...flags], { MULTIMNO_DEPLOYMENT: `${folder}/multimno.json` });
+  }
+
+  async deploy(name: string, settings: object): Promise<DeployedApp> {
+    const folder = this.project(name, settings);
     const [file, out, outputsFile] = [`${folder}/multimno.json`, `${folder}/cdk.out`, `${folder}/outputs.json`];
-    // The emulator keeps the exports only of a stack that was made without a change set.
+    // The emulator gives the outputs only of a stack that was made without a change set.
     const flags = ['--method', 'direct', '--require-approval', 'never', '--output', out, '--outputs-file', outputsFile];
     const printed = await this.cdk(['deploy', '--all', ...flags], { MULTIMNO_DEPLOYMENT: file });
 
     const stacks = JSON.parse(fs.readFileSync(outputsFile, 'utf8'));
-    const imported = (_key: string, value: any) => {
-      const [stack, output] = value?.['Fn::ImportValue']?.split(':') ?? [];
-      return stack === undefined ? value : stacks[stack][output];
-    };
+    const imported = (_key: string, value: any) =>
+      value?.Ref === 'StorageBucket' ? stacks[`${name}-compute`].BucketName : value;
     const { Resources } = readable(
       JSON.parse(fs.readFileSync(`${out}/${name}-compute.template.json`, 'utf8'), imported),
     );

@@ -4,7 +4,13 @@ const http = require('node:http');
 const readline = require('node:readline');
 const { text } = require('node:stream/consumers');
 
-const CLIENTS = { emr: 'EMRClient', s3: 'S3Client', sfn: 'SFNClient', sns: 'SNSClient' };
+const CLIENTS = {
+  cloudformation: 'CloudFormationClient',
+  emr: 'EMRClient',
+  s3: 'S3Client',
+  sfn: 'SFNClient',
+  sns: 'SNSClient',
+};
 const LISTENER_PORT = 5001;
 
 /** Answers, by endpoint, for the states that the emulator never reaches. */

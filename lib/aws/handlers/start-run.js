@@ -24,8 +24,8 @@ async function addStep({ JobFlowId, Name, ActionOnFailure, HadoopJarStep }) {
 }
 
 /** Named after the request, so that a request that is delivered twice starts one execution. */
-async function startExecution(stateMachineArn, requestId) {
-  const command = new StartExecutionCommand({ stateMachineArn, name: `deploy-${requestId}`, input: '{}' });
+async function startExecution({ StateMachineArn: stateMachineArn, ExecutionPrefix = 'deploy' }, requestId) {
+  const command = new StartExecutionCommand({ stateMachineArn, name: `${ExecutionPrefix}-${requestId}`, input: '{}' });
   return (await new SFNClient().send(command)).executionArn;
 }
 
@@ -33,7 +33,7 @@ async function start(event) {
   const properties = event.ResourceProperties;
   if (!(await isWanted(event))) return 'Nothing was started.';
   const started = properties.StateMachineArn
-    ? await startExecution(properties.StateMachineArn, event.RequestId)
+    ? await startExecution(properties, event.RequestId)
     : await addStep(properties);
   return `Started ${started}`;
 }
