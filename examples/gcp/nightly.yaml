@@ -8,7 +8,7 @@ workload:
 airGapped: true
 clusterPerRun: true
 runs:
-  nightly: { schedule: '30 2 * * *', timeZone: Europe/Madrid, studyPeriod: last 7 days, timeoutMinutes: 600 }
+  nightly: { schedule: '30 3 * * *', timeZone: Europe/Madrid, studyPeriod: last 7 days, timeoutMinutes: 600 }
 alerts: { emails: [statistics@example.org], overdueMinutes: 240 }
 tags: { team: statistics }
 gcp:

@@ -8,9 +8,9 @@ import { PubsubTopicIamMember } from '@cdktf/provider-google/lib/pubsub-topic-ia
 import type { TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { dashboardJson } from './dashboard';
-import { clusterMetric, endingLine, failedStartLog, launcherLog, OVERDUE_LINE } from './monitoring-filters';
+import { clusterMetric, failedStartLog, launcherLog, OVERDUE_LINE, QUALITY_STOP_LINE } from './monitoring-filters';
 import { digest } from './names';
-import { enableApis, serviceAgent, type Placement } from './project';
+import { serviceAgent, type Placement } from './project';
 import type { AlertChannels } from './settings';
 import { holdsToken, literal } from './terraform-text';
 
@@ -18,6 +18,8 @@ export interface AlertsProps extends AlertChannels {
   readonly placement: Placement;
   readonly clusterPerRun: boolean;
   readonly emails?: readonly string[];
+  /** What turns on Logging and Monitoring. */
+  readonly apis: TerraformResource[];
 }
 
 type Trigger = Pick<MonitoringAlertPolicyConfig, 'conditions' | 'alertStrategy'>;
@@ -54,7 +56,7 @@ export class Alerts extends Construct {
     const { placement, emails = [], webhooks = [], pubsubTopics = [], existing = [] } = props;
     const { project, region, name, labels } = placement;
     this.placement = placement;
-    this.apis = enableApis(this, placement, ['logging', 'monitoring']);
+    this.apis = props.apis;
     const notificationChannels = [
       ...[...new Set(emails)].map((address) => this.addChannel('email', 'email_address', address).name),
       ...[...new Set(webhooks)].map((url) => this.addChannel('webhook_tokenauth', 'url', url).name),
@@ -75,17 +77,18 @@ export class Alerts extends Construct {
         dependsOn: this.apis,
       });
     this.policies = [
+      // By Dataproc's count, and not by the launcher's last line, which one that is killed never prints.
       policy(
         'RunFailed',
         'a run failed',
         'Run `multimno-cdk status` to see where, and `multimno-cdk run --resume` to go on from there.',
-        onLog(launcherLog(watched, endingLine('failed', 'timed-out', 'refused', 'cancelled'))),
+        onCount(clusterMetric(watched, 'job/failed_count')),
       ),
       policy(
         'QualityStop',
         'a run stopped on quality',
         'The pipeline found the data too poor to go on. Run `multimno-cdk logs` to read its warnings.',
-        onLog(launcherLog(watched, endingLine('quality-stop'))),
+        onLog(launcherLog(watched, QUALITY_STOP_LINE)),
       ),
       policy(
         'Overdue',
@@ -98,13 +101,6 @@ export class Alerts extends Construct {
         'a scheduled run did not start',
         'The log entry gives the reason. If the standing cluster is gone, deploy again.',
         onLog(failedStartLog(watched)),
-      ),
-      // A launcher that is killed prints no last line.
-      policy(
-        'JobFailed',
-        'a Dataproc job failed',
-        "If no other alert says why, the launcher was killed: read the job's output in Dataproc.",
-        onCount(clusterMetric(watched, 'job/failed_count')),
       ),
       policy(
         'ClusterFailed',

@@ -1,3 +1,4 @@
+import './defer-archiver';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { GoogleProvider } from '@cdktf/provider-google/lib/provider';

@@ -11,7 +11,7 @@ import {
   SUBNETWORK_PATH,
 } from './names';
 import { gcpRules } from './rules';
-import type { DataprocSettings } from './settings';
+import type { DataprocSettings, RunSettings } from './settings';
 import { holdsToken } from './terraform-text';
 
 const REGION = /^[a-z]+-[a-z]+\d+$/;
@@ -145,7 +145,7 @@ export function checkCombination(settings: DataprocSettings, options: Deployment
   if (settings.bucket !== undefined && settings.keepOldVersionsDays !== undefined) {
     findings.push(unused('keepOldVersionsDays', 'an existing bucket keeps its own rules'));
   }
-  const scalesOnSpot = settings.spotWorkers !== undefined && settings.autoscaling !== undefined;
+  const scalesOnSpot = (settings.spotWorkers ?? 0) > 0 && settings.autoscaling !== undefined;
   if (scalesOnSpot && options.workload.steps.some(runsDriverOnWorker)) {
     const message = 'the driver runs on a worker, which may be a Spot VM';
     findings.push(gcpRules.finding('dataproc-driver-on-spot', { key: 'spotWorkers', message }));
@@ -191,10 +191,15 @@ export function checkOptions({ tags, workload, runs = {}, clusterPerRun }: Deplo
     const key = `runs.${name}.timeoutMinutes`;
     findings.push(gcpRules.finding('dataproc-duration', { key, value: String(timeoutMinutes), message }));
   }
-  const value = Object.keys(runs).filter((name) => runs[name]?.onDeploy === true);
-  if (value.length > 1) {
-    const message = `${value.join(' and ')} would start at the same time`;
-    findings.push(gcpRules.finding('dataproc-runs-collide', { key: 'runs', value: value.join(), message }));
-  }
   return findings;
+}
+
+export function checkRunsOnDeploy(
+  { waitForRun }: RunSettings,
+  { clusterPerRun, runs = {} }: DeploymentOptions,
+): Finding[] {
+  const [first, second] = Object.keys(runs).filter((name) => runs[name]?.onDeploy === true);
+  if (clusterPerRun !== true || waitForRun === true || second === undefined) return [];
+  const message = `${first} and ${second} would start at the same time`;
+  return [gcpRules.finding('dataproc-runs-collide', { key: `runs.${second}.onDeploy`, value: 'true', message })];
 }

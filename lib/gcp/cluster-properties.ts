@@ -18,6 +18,8 @@ export function clusterProperties(
   const events = `${home}/${HOME_LAYOUT.sparkEvents}`;
   const yarnMiB = String((workers ?? primary).machine.schedulableMiB);
   const spot = secondary?.preemptibility === 'SPOT';
+  // Keeping the application master off Spot VMs rests on YARN's node labels, which autoscaling does not support.
+  const masterOnSpot = spot && secondary.maxCount !== undefined;
   const encrypted = plan.options.sparkEncryption === true;
   return {
     ...inFile('spark', {
@@ -32,6 +34,7 @@ export function clusterProperties(
     ...inFile('yarn', {
       'yarn.nodemanager.resource.memory-mb': yarnMiB,
       'yarn.scheduler.maximum-allocation-mb': yarnMiB,
+      'yarn.resourcemanager.am.max-attempts': masterOnSpot && '10',
       // The shuffle service runs inside YARN's node manager, and reads its settings there.
       'spark.authenticate': encrypted && 'true',
       'spark.network.crypto.enabled': encrypted && 'true',
@@ -44,8 +47,7 @@ export function clusterProperties(
       'dataproc.allow.zero.workers': workers === undefined && 'true',
       // Runs wait their turn instead of finding the home folder locked.
       'dataproc.scheduler.max-concurrent-jobs': '1',
-      // This rests on YARN's node labels, which autoscaling does not support.
-      'am.primary_only': spot && secondary.maxCount === undefined && 'true',
+      'am.primary_only': spot && !masterOnSpot && 'true',
       // Alerts read the launcher's lines there.
       'dataproc.logging.stackdriver.job.driver.enable': plan.options.alerts !== undefined && 'true',
     }),

@@ -42,7 +42,7 @@ function checkCounts(settings: ClusterSettings): Finding[] {
 }
 
 export function shapeCluster(settings: ClusterSettings): ClusterShape {
-  const { imageVersion = DEFAULT_IMAGE, workers = DEFAULT_WORKERS, spotWorkers, autoscaling } = settings;
+  const { imageVersion = DEFAULT_IMAGE, workers = DEFAULT_WORKERS, spotWorkers = 0, autoscaling } = settings;
   const findings = checkCounts(settings);
 
   const { image, fault } = describeImage(imageVersion);
@@ -61,7 +61,7 @@ export function shapeCluster(settings: ClusterSettings): ClusterShape {
 
   const primary = machineOf('primaryType', workers === 0 ? DEFAULT_WORKER : DEFAULT_PRIMARY);
   const worker = workers === 0 ? undefined : machineOf('workerType', DEFAULT_WORKER);
-  const hasSecondary = worker !== undefined && ((spotWorkers ?? 0) > 0 || autoscaling !== undefined);
+  const hasSecondary = worker !== undefined && (spotWorkers > 0 || autoscaling !== undefined);
   return {
     imageVersion,
     image,
@@ -70,8 +70,8 @@ export function shapeCluster(settings: ClusterSettings): ClusterShape {
     secondary: hasSecondary
       ? {
           machine: worker,
-          count: spotWorkers ?? 0,
-          preemptibility: spotWorkers === undefined ? 'NON_PREEMPTIBLE' : 'SPOT',
+          count: spotWorkers,
+          preemptibility: spotWorkers > 0 ? 'SPOT' : 'NON_PREEMPTIBLE',
           maxCount: autoscaling && autoscaling.maxWorkers - workers,
         }
       : undefined,

@@ -8,6 +8,7 @@ import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from 
 import { planDeployment } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
+import { Alerts } from './alerts';
 import { standingConfig, type ClusterSpecification } from './cluster-config';
 import { clusterProperties } from './cluster-properties';
 import { shapeCluster, type ClusterShape } from './cluster-shape';
@@ -38,12 +39,15 @@ export const ClusterPropsSchema = z.strictObject({
 const DEFAULT_IDLE_MINUTES = 60;
 
 /**
- * A cluster that is ready for a workload, with its network and account. It runs nothing: a DataprocJob does.
+ * A cluster that is ready for a workload, with its network, account and alerts. It runs nothing: a DataprocJob does.
  * With `clusterPerRun` it makes all but the cluster itself, which each run's workflow makes to its specification.
  */
 export class DataprocCluster extends Construct {
   readonly placement: Placement;
   readonly storage: DataprocStorage;
+  readonly runNames: readonly string[];
+  /** Absent without the `alerts` prop. */
+  readonly alerts?: Alerts;
   readonly bundle: StagedBundle;
   readonly uploads: Uploads;
   readonly network: Network;
@@ -65,6 +69,7 @@ export class DataprocCluster extends Construct {
     attachFindings(this, plan.findings);
     this.placement = placement;
     this.storage = storage;
+    this.runNames = plan.runs.map((run) => run.name);
     this.bundle = stageBundle(plan, holdsToken);
     this.uploads = new Uploads(this, 'Artifacts', storage, name);
 
@@ -102,13 +107,18 @@ export class DataprocCluster extends Construct {
       properties: literalMap(clusterProperties(this.bundle, shape, storage)),
       autoscalingPolicy: this.addAutoscaling(shape, apis),
     };
+    const { alerts, alertChannels, clusterPerRun = false } = props;
+    this.alerts =
+      alerts && new Alerts(this, 'Alerts', { ...alertChannels, emails: alerts.emails, placement, clusterPerRun, apis });
     const dependsOn = [
       ...apis,
+      // So that the first failure is seen, the cluster's own too.
+      ...(this.alerts?.policies ?? []),
       ...this.network.ready,
       this.access.ready,
       ...runtime.artifacts.map((artifact) => this.uploads.add(artifact)),
     ];
-    if (props.clusterPerRun === true) {
+    if (clusterPerRun) {
       this.ready = dependsOn;
       return;
     }

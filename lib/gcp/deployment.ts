@@ -1,12 +1,13 @@
 import type { StorageBucket } from '@cdktf/provider-google/lib/storage-bucket';
 import { StorageBucketObject } from '@cdktf/provider-google/lib/storage-bucket-object';
-import { TerraformOutput, type TerraformResource } from 'cdktf';
+import { TerraformOutput } from 'cdktf';
 import { Construct } from 'constructs';
 import { z } from 'zod';
 import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from '../plan/options';
 import { settleFindings } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
-import { Alerts } from './alerts';
+import type { Alerts } from './alerts';
+import { checkRunsOnDeploy } from './checks';
 import { ClusterPropsSchema, DataprocCluster, type DataprocClusterProps } from './cluster';
 import { DESCRIPTOR_OBJECT, type Descriptor } from './descriptor';
 import { DataprocJob } from './job';
@@ -40,6 +41,10 @@ export class DataprocDeployment extends Construct {
   readonly bucket?: StorageBucket;
   /** The name of the data's bucket, new or existing. */
   readonly bucketName: string;
+  /** The customer-managed key's `projects/…/cryptoKeys/…`, if there is one. */
+  readonly key?: string;
+  /** `gs://bucket/prefix` */
+  readonly home: string;
 
   constructor(scope: Construct, id: string, props: DataprocDeploymentProps) {
     super(scope, id);
@@ -49,6 +54,8 @@ export class DataprocDeployment extends Construct {
     this.storage = new DataprocStorage(this, 'Storage', propsFor<DataprocStorageProps>(StoragePropsSchema, named));
     this.bucket = this.storage.bucket;
     this.bucketName = this.storage.bucketName;
+    this.key = this.storage.key;
+    this.home = this.storage.home;
     const { storage } = this;
     this.cluster = new DataprocCluster(
       this,
@@ -56,24 +63,22 @@ export class DataprocDeployment extends Construct {
       propsFor<DataprocClusterProps>(ClusterPropsSchema, { ...named, storage }),
     );
     // The parts have each checked their own props; this adds what concerns the rest.
-    attachFindings(this, settleFindings(describeDataproc(props, props).findings, props.acknowledge), this);
+    const findings = [...describeDataproc(props, props).findings, ...checkRunsOnDeploy(props, props)];
+    attachFindings(this, settleFindings(findings, props.acknowledge), this);
+    this.alerts = this.cluster.alerts;
 
-    const { alerts, alertChannels, clusterPerRun = false, schedulerRegion } = props;
-    this.alerts =
-      alerts && new Alerts(this, 'Alerts', { ...alertChannels, emails: alerts.emails, placement, clusterPerRun });
-
+    const { schedulerRegion, waitForRun } = props;
     const jobs: Record<string, DataprocJob> = {};
-    // Policies come first so that the first failure is seen, and runs on deploy join the queue in the order given.
-    const dependsOn: TerraformResource[] = [...(this.alerts?.policies ?? [])];
     for (const { name: run, onDeploy } of this.cluster.bundle.runs) {
-      const job = new DataprocJob(this, `Run-${run}`, {
+      // Runs on deploy start in the order given.
+      const dependsOn = onDeploy ? Object.values(jobs).flatMap((job) => job.onDeploy ?? []) : [];
+      jobs[run] = new DataprocJob(this, `Run-${run}`, {
         cluster: this.cluster,
         run,
         schedulerRegion,
-        dependsOn: onDeploy ? [...dependsOn] : this.alerts?.policies,
+        waitForRun,
+        dependsOn,
       });
-      if (job.resource !== undefined) dependsOn.push(job.resource);
-      jobs[run] = job;
     }
     this.jobs = jobs;
     this.addOutputs();
@@ -98,6 +103,7 @@ export class DataprocDeployment extends Construct {
       dependsOn: [bundleBucket, ...jobs.map(([, { template }]) => template)],
     });
     const outputs = {
+      bucketName: bucketNames.data,
       home,
       cluster: descriptor.cluster,
       descriptor: `gs://${bucketNames.bundle}/${DESCRIPTOR_OBJECT}`,

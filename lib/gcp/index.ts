@@ -7,6 +7,13 @@ export { DataprocJob, type DataprocJobProps } from './job';
 export type { Network } from './network';
 export type { NodeAccess } from './node-access';
 export type { Placement } from './project';
-export type { AlertChannels, ClusterSettings, DataprocSettings, ProjectSettings, StorageSettings } from './settings';
+export type {
+  AlertChannels,
+  ClusterSettings,
+  DataprocSettings,
+  ProjectSettings,
+  RunSettings,
+  StorageSettings,
+} from './settings';
 export { DataprocStorage, type DataprocStorageProps } from './storage';
 export type { Uploads } from './uploads';

@@ -8,7 +8,6 @@ import { z } from 'zod';
 import { launchArguments } from '../bundle/node-commands';
 import { HOME_LAYOUT } from '../bundle/node-layout';
 import { plainSubmission } from '../plan/plain-submission';
-import { DEFAULT_RUN } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import type { StagedRun } from '../plan/staged-bundle';
 import { UserError } from '../workload/findings';
@@ -16,20 +15,20 @@ import { CLUSTER_MARGIN_MINUTES } from './checks';
 import { DataprocCluster } from './cluster';
 import { fingerprint, managedConfig } from './cluster-config';
 import type { DeployedRun } from './descriptor';
-import { LocalCommand } from './local-command';
+import { LocalCommand, runOnCreation } from './local-command';
 import { digest, RUN_LABEL, runClusterPrefix, runId } from './names';
 import { launchQuery } from './pig';
 import { plainJob } from './plain-job';
 import { dependable } from './project';
 import { addSchedule } from './schedule';
-import type { DataprocSettings } from './settings';
+import { RunSettingsSchema, type RunSettings } from './settings';
 import { literal } from './terraform-text';
 
-export interface DataprocJobProps extends Pick<DataprocSettings, 'schedulerRegion'> {
+export interface DataprocJobProps extends RunSettings {
   readonly cluster: DataprocCluster;
   /**
    * One of the cluster's `runs`.
-   * @default 'main'
+   * @default - the first
    */
   readonly run?: string;
   /**
@@ -39,24 +38,26 @@ export interface DataprocJobProps extends Pick<DataprocSettings, 'schedulerRegio
   readonly dependsOn?: readonly TerraformResource[];
 }
 
-const JobPropsSchema = z.strictObject({
+const JobPropsSchema = RunSettingsSchema.extend({
   cluster: z.instanceof(DataprocCluster, { error: 'a DataprocCluster' }),
   run: z.string().optional(),
-  schedulerRegion: z.string().optional(),
   dependsOn: z.array(z.custom(TerraformResource.isTerraformResource, 'a Terraform resource')).optional(),
 });
 
 const LONGEST_WORKFLOW_MINUTES = 24 * 60;
 /** The launcher ends an overlong run itself, and needs this long to leave its record and logs. */
 const WIND_UP_MINUTES = 15;
+/** The lock of a run whose cluster was replaced under it outlives that cluster by minutes. */
+const WAIT_FOR_LOCK = 'wait=15';
 
 /** One run of a cluster's workload: a workflow template, a schedule if it has one, and a job if it starts on deploy. */
 export class DataprocJob extends Construct {
+  readonly runName: string;
   /** What the schedule and `multimno-cdk run` start. */
   readonly template: DataprocWorkflowTemplate;
   readonly schedule?: CloudSchedulerJob;
   /** What starts the run on deploy: a Dataproc job, or with `clusterPerRun` a call of gcloud. */
-  readonly resource?: JobResource | TerraformResource;
+  readonly onDeploy?: JobResource | TerraformResource;
   /** What `multimno-cdk run` has to know. */
   readonly deployed: DeployedRun;
   private readonly cluster: DataprocCluster;
@@ -66,13 +67,14 @@ export class DataprocJob extends Construct {
   constructor(scope: Construct, id: string, props: DataprocJobProps) {
     super(scope, id);
     requireValidProps(JobPropsSchema, props, this.node.path);
-    const { cluster, run: runName = DEFAULT_RUN } = props;
-    const run = cluster.bundle.runs.find(({ name }) => name === runName);
+    const { cluster, run: runName, waitForRun = false } = props;
+    const run = cluster.bundle.runs.find(({ name }) => runName === undefined || name === runName);
     if (run === undefined) {
-      const known = cluster.bundle.runs.map(({ name }) => name).join(', ');
+      const known = cluster.runNames.join(', ');
       throw new UserError(`${this.node.path}: the cluster has no run '${runName}'\n  remedy: name one of ${known}`);
     }
     this.cluster = cluster;
+    this.runName = run.name;
     this.labels = { ...cluster.placement.labels, [RUN_LABEL]: run.name };
 
     const name = runId(cluster.placement.name, run.name);
@@ -91,7 +93,8 @@ export class DataprocJob extends Construct {
       run.schedule &&
       addSchedule(this, { ...run.schedule, cluster, name, template: this.template, region: props.schedulerRegion });
     if (run.onDeploy) {
-      this.resource = cluster.resource === undefined ? this.startWorkflow() : this.submit(run, dependsOn);
+      this.onDeploy =
+        cluster.resource === undefined ? this.startWorkflow(waitForRun) : this.submit(run, waitForRun, dependsOn);
     }
   }
 
@@ -143,16 +146,19 @@ export class DataprocJob extends Construct {
     });
   }
 
-  private submit(run: StagedRun, dependsOn: TerraformResource[]): JobResource {
+  private submit(run: StagedRun, waits: boolean, dependsOn: TerraformResource[]): JobResource {
     const { bundle, placement, storage, uploads, resource } = this.cluster;
     const plain = plainSubmission(bundle, run, { home: storage.home, urlOf: (artifact) => uploads.urlOf(artifact) });
-    return new JobResource(this, 'Resource', {
+    // A job names its cluster only by name, and its record outlives it.
+    const jobId = `${this.deployed.template}-${this.version}`;
+    const job = new JobResource(this, 'Resource', {
       project: placement.project,
       region: placement.region,
-      // A job names its cluster only by name, and its record outlives it.
-      reference: { jobId: `${this.deployed.template}-${this.version}` },
+      reference: { jobId },
       placement: { clusterName: placement.name },
-      ...(plain === undefined ? { pigConfig: { queryList: [this.query] } } : plainJob(plain, bundle.runtime)),
+      ...(plain === undefined
+        ? { pigConfig: { queryList: [`${this.query} ${WAIT_FOR_LOCK}`] } }
+        : plainJob(plain, bundle.runtime)),
       labels: this.labels,
       // A job that is still running cannot be deleted, only cancelled first.
       forceDelete: true,
@@ -166,14 +172,20 @@ export class DataprocJob extends Construct {
       },
       dependsOn,
     });
+    // The provider returns once the job has started, and takes a failed one for a success.
+    if (waits) runOnCreation(job, this.gcloud('jobs', 'wait', jobId));
+    return job;
+  }
+
+  private gcloud(group: string, verb: string, id: string, ...flags: string[]): string[] {
+    const { project, region } = this.cluster.placement;
+    return ['gcloud', 'dataproc', group, verb, ...flags, '--quiet', `--project=${project}`, `--region=${region}`, id];
   }
 
   /** Terraform stores a workflow template, but has no resource that runs one. */
-  private startWorkflow(): TerraformResource {
-    const { project, region } = this.cluster.placement;
-    const instantiate = ['gcloud', 'dataproc', 'workflow-templates', 'instantiate', '--async', '--quiet'];
+  private startWorkflow(waits: boolean): TerraformResource {
     return new LocalCommand(this, 'Resource', {
-      command: [...instantiate, `--project=${project}`, `--region=${region}`, this.deployed.template],
+      command: this.gcloud('workflow-templates', 'instantiate', this.deployed.template, ...(waits ? [] : ['--async'])),
       triggers: [this.version, ...(this.request === undefined ? [] : [this.request.md5Hash])],
       dependsOn: [this.template],
     });

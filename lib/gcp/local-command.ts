@@ -10,16 +10,21 @@ export interface LocalCommandProps {
   readonly dependsOn?: TerraformResource[];
 }
 
+/** Runs `command` once `resource` is made. If it fails, the next apply makes the resource again. */
+export function runOnCreation(resource: TerraformResource, command: readonly string[], mayFail = false): void {
+  const provisioner = {
+    interpreter: command.slice(0, -1),
+    command: command.at(-1),
+    on_failure: mayFail ? 'continue' : 'fail',
+  };
+  resource.addOverride('provisioner', [{ 'local-exec': provisioner }]);
+}
+
 /** A command that Terraform runs while it applies. CDKTF's own DataResource would need Terraform at every synth. */
 export class LocalCommand extends TerraformResource {
   constructor(scope: Construct, id: string, { command, triggers, mayFail, dependsOn }: LocalCommandProps) {
     super(scope, id, { terraformResourceType: 'terraform_data', dependsOn });
-    const provisioner = {
-      interpreter: command.slice(0, -1),
-      command: command.at(-1),
-      on_failure: mayFail === true ? 'continue' : 'fail',
-    };
     this.addOverride('triggers_replace', triggers);
-    this.addOverride('provisioner', [{ 'local-exec': provisioner }]);
+    runOnCreation(this, command, mayFail);
   }
 }

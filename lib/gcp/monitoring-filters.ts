@@ -1,4 +1,3 @@
-import type { RunRecord } from '../runs/record';
 import { jobPrefix, runClusterPrefix } from './names';
 
 /** The deployment that is watched. */
@@ -7,8 +6,6 @@ export interface Watched {
   readonly region: string;
   readonly clusterPerRun: boolean;
 }
-
-type Ending = Exclude<RunRecord['state'], 'running' | 'succeeded'>;
 
 /** One of Dataproc's cluster metrics, for the standing cluster or for all those of runs. */
 export function clusterMetric({ name, region, clusterPerRun }: Watched, metric: string): string {
@@ -21,10 +18,8 @@ export function clusterMetric({ name, region, clusterPerRun }: Watched, metric: 
   ].join(' AND ');
 }
 
-/** Matches the launcher's last line. Pig turns every exit code into 5, so only this line tells the endings apart. */
-export function endingLine(...endings: readonly Ending[]): string {
-  return `multimno: run [^ ]+ (${endings.join('|')}) [(]exit [0-9]+[)]`;
-}
+/** The launcher's last line. Pig turns every exit code into 5, so only this tells a quality stop from a failure. */
+export const QUALITY_STOP_LINE = 'multimno: run [^ ]+ quality-stop [(]exit 2[)]';
 
 export const OVERDUE_LINE = 'multimno: run [^ ]+ overdue';
 

@@ -9,9 +9,11 @@ export function plainJob(
   { entryPoint, mainClass, deployMode, pyFiles, args, sparkConf }: PlainSubmission,
   runtime: RuntimeLayer,
 ): Pick<DataprocJobConfig, 'sparkConfig' | 'pysparkConfig'> {
+  // YARN would run a driver that failed a second time, and so double what it had appended.
+  const once = deployMode === 'cluster' && { 'spark.yarn.maxAppAttempts': '1' };
   const common = {
     args: args.map(literal),
-    properties: literalMap({ ...sparkConf, 'spark.submit.deployMode': deployMode }),
+    properties: literalMap({ ...once, ...sparkConf, 'spark.submit.deployMode': deployMode }),
   };
   const main = literal(entryPoint);
   if (entryPoint.endsWith('.py')) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { DeploymentOptions } from '../plan/options';
 import type { Platform } from '../plan/platform';
-import { checkCombination, checkOptions, checkSettings } from './checks';
+import { checkCombination, checkOptions, checkRunsOnDeploy, checkSettings } from './checks';
 import { profileOf, shapeCluster } from './cluster-shape';
 import { BUCKET_NAME } from './names';
 import { DataprocSettingsSchema, type DataprocSettings } from './settings';
@@ -37,5 +37,8 @@ export const gcpPlatform: Platform<GcpSection> = {
       .optional()
       .describe("An existing bucket for Terraform's state. Default: a local file."),
   }),
-  describe: (section, options) => describeDataproc(section, options, 'gcp.'),
+  describe(section, options) {
+    const { profile, findings } = describeDataproc(section, options, 'gcp.');
+    return { profile, findings: [...findings, ...checkRunsOnDeploy(section, options)] };
+  },
 };

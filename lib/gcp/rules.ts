@@ -24,7 +24,7 @@ export const gcpRules = defineRules({
   'dataproc-image': {
     severity: 'error',
     meaning: 'The image is unknown, withdrawn, or one that the initialization action cannot set up.',
-    remedy: "Use '2.2-debian12', '2.3-debian12' or, for Spark 3.3, '2.1-debian11'.",
+    remedy: "Use '2.2-debian12', '2.3-debian12' or, for Spark 3.3 and only until 2026-12-31, '2.1-debian11'.",
   },
   'dataproc-machine-type': {
     severity: 'error',
@@ -48,12 +48,14 @@ export const gcpRules = defineRules({
     remedy: "Remove 'idleTimeoutMinutes', or set 'clusterPerRun'.",
   },
   'dataproc-runs-collide': {
-    severity: 'warning',
+    severity: 'error',
     meaning: 'Several runs start on deploy, each on a cluster of its own. All but one find the home folder locked.',
-    remedy: "Keep 'onDeploy' on one run, or use a standing cluster, where runs queue.",
+    remedy:
+      "Set 'waitForRun', so that the deploy starts one after the other, or use a standing cluster, where runs queue.",
   },
   'dataproc-driver-on-spot': {
-    severity: 'warning',
+    severity: 'error',
+    acknowledgeable: true,
     meaning: 'An autoscaling cluster cannot keep a cluster-mode driver off its Spot VMs.',
     remedy: "Use client mode, or remove 'autoscaling' or 'spotWorkers'.",
   },

@@ -72,12 +72,12 @@ export interface ClusterSettings {
    */
   readonly highAvailability?: boolean;
   /**
-   * Further workers on Spot VMs. If it is given, even as 0, the workers that autoscaling adds are Spot VMs too.
-   * @default - none
+   * Further workers on Spot VMs, which hold no HDFS data.
+   * @default 0
    */
   readonly spotWorkers?: number;
   /**
-   * Add workers while YARN is short of memory, up to this many of all kinds.
+   * Add workers while YARN is short of memory, up to this total: on Spot if there are `spotWorkers`, else on demand.
    * @default - the cluster keeps its size
    */
   readonly autoscaling?: { readonly maxWorkers: number };
@@ -111,6 +111,8 @@ export interface ClusterSettings {
    * @default - none
    */
   readonly inputKeys?: readonly string[];
+  /** @default - only `alerts.emails` */
+  readonly alertChannels?: AlertChannels;
 }
 
 /** Where alerts go, besides `alerts.emails`. */
@@ -123,16 +125,21 @@ export interface AlertChannels {
   readonly existing?: readonly string[];
 }
 
-/** The props of a Dataproc deployment that other platforms do not have. */
-export interface DataprocSettings extends ProjectSettings, StorageSettings, ClusterSettings {
-  /** @default - only `alerts.emails` */
-  readonly alertChannels?: AlertChannels;
+export interface RunSettings {
+  /**
+   * Hold the deploy until its runs have ended, and fail it if one fails. It needs `gcloud` where you deploy.
+   * @default false - the deploy starts them and returns
+   */
+  readonly waitForRun?: boolean;
   /**
    * For a region that Cloud Scheduler does not serve.
    * @default - `region`
    */
   readonly schedulerRegion?: string;
 }
+
+/** The props of a Dataproc deployment besides those that all platforms share. */
+export interface DataprocSettings extends ProjectSettings, StorageSettings, ClusterSettings, RunSettings {}
 
 const Count = z.int().nonnegative();
 const Texts = z.array(z.string());
@@ -162,7 +169,7 @@ export const ClusterSettingsSchema = z.strictObject({
   workerType: z.string().optional().describe('Default: n2-standard-8.'),
   workers: Count.optional().describe('On-demand workers; 0 for a single node. Default: 2.'),
   highAvailability: z.boolean().optional().describe('Three masters.'),
-  spotWorkers: Count.optional().describe('Further workers on Spot VMs.'),
+  spotWorkers: Count.optional().describe('Further workers on Spot VMs. Default: 0.'),
   autoscaling: z.strictObject({ maxWorkers: Count }).optional().describe('Add workers as needed, up to this total.'),
   diskSizeGiB: z.int().min(30).max(65_536).optional().describe("Each node's disk. Default: 200."),
   idleTimeoutMinutes: Count.optional().describe('0 for never. Default: 60, or never if a run has a schedule.'),
@@ -170,14 +177,20 @@ export const ClusterSettingsSchema = z.strictObject({
   networkTags: Texts.optional().describe('For the firewall rules of an existing network.'),
   serviceAccount: z.string().optional().describe('An existing account for the nodes.'),
   inputKeys: Texts.optional().describe('Keys that the nodes may decrypt inputs with.'),
+  alertChannels: z
+    .strictObject({ pubsubTopics: Texts.optional(), webhooks: Texts.optional(), existing: Texts.optional() })
+    .optional()
+    .describe('Where alerts go, besides alerts.emails.'),
 }) satisfies z.ZodType<ClusterSettings>;
+
+export const RunSettingsSchema = z.strictObject({
+  waitForRun: z.boolean().optional().describe('Hold the deploy until its runs have ended, and fail it if one fails.'),
+  schedulerRegion: z.string().optional().describe('For a region that Cloud Scheduler does not serve.'),
+}) satisfies z.ZodType<RunSettings>;
 
 export const DataprocSettingsSchema = z.strictObject({
   ...ProjectSettingsSchema.shape,
   ...StorageSettingsSchema.shape,
   ...ClusterSettingsSchema.shape,
-  alertChannels: z
-    .strictObject({ pubsubTopics: Texts.optional(), webhooks: Texts.optional(), existing: Texts.optional() })
-    .optional(),
-  schedulerRegion: z.string().optional().describe('For a region that Cloud Scheduler does not serve.'),
+  ...RunSettingsSchema.shape,
 }) satisfies z.ZodType<DataprocSettings>;

@@ -22,9 +22,9 @@ describe("the launcher's lines", () => {
   const jobId = terraform.one('dataproc_job').reference.job_id;
 
   test.each([
-    ['multimno: run 20230110T020000Z-main-ab12 failed (exit 1)', ['mobility: a run failed']],
-    ['multimno: run a timed-out (exit 124)', ['mobility: a run failed']],
-    ['multimno: run a refused (exit 75)', ['mobility: a run failed']],
+    // Dataproc's count reports a failure, and the line would report it again.
+    ['multimno: run 20230110T020000Z-main-ab12 failed (exit 1)', []],
+    ['multimno: run a cancelled (exit 143)', []],
     ['multimno: run a quality-stop (exit 2)', ['mobility: a run stopped on quality']],
     ['multimno: run a overdue', ['mobility: a run is overdue']],
     ['multimno: run a succeeded (exit 0)', []],
@@ -40,11 +40,11 @@ describe("the launcher's lines", () => {
     expect(alertsFor(terraform, line, deploy({ name: 'mobility-2' }).one('dataproc_job').reference.job_id)).toEqual([]);
   });
 
-  test('reach Cloud Logging only where there are alerts, and only once the policies exist', () => {
+  test('reach Cloud Logging only where there are alerts, and the policies are there before the cluster', () => {
     const logged = (some: Terraform) =>
       some.clusterConfig.software_config.override_properties['dataproc:dataproc.logging.stackdriver.job.driver.enable'];
     expect([logged(terraform), logged(deploy())]).toEqual(['true', undefined]);
-    expect(terraform.ancestors(terraform.one('dataproc_job'))).toEqual(
+    expect(terraform.ancestors(terraform.one('dataproc_cluster'))).toEqual(
       expect.arrayContaining(terraform.all('monitoring_alert_policy').map(({ address }) => address)),
     );
   });
@@ -54,7 +54,7 @@ test('a policy on logs has one condition and a rate limit, as Google demands', (
   const onLogs = deploy({ alerts: {} })
     .all('monitoring_alert_policy')
     .filter(({ conditions }) => conditions[0].condition_matched_log);
-  expect(onLogs).toMatchObject(Array(4).fill({ conditions: [{}], alert_strategy: { notification_rate_limit: {} } }));
+  expect(onLogs).toMatchObject(Array(3).fill({ conditions: [{}], alert_strategy: { notification_rate_limit: {} } }));
 });
 
 test.each<[SomeProps, string]>([

@@ -43,3 +43,12 @@ test("only the provider's modules that are used get loaded, never its root", () 
   expect(modules).not.toContain('index.js');
   expect(modules.length).toBeLessThan(40);
 });
+
+test("cdktf's archiver is loaded only when it is called", () => {
+  expect(original.loaded.filter((file) => file.includes('/node_modules/archiver/lib/'))).toEqual([]);
+  const script = `
+    require('./dist/lib/gcp/app');
+    const archiver = require(require.resolve('archiver', { paths: ['node_modules/cdktf'] }));
+    console.log(typeof archiver('zip').finalize);`;
+  expect(spawnSync(process.execPath, ['-e', script], { cwd: ROOT, encoding: 'utf8' }).stdout).toBe('function\n');
+});

@@ -140,7 +140,8 @@ describe('autoscaling', () => {
   test('uses Spot VMs only if asked', () => {
     const kind = (props: SomeProps) => deploy(props).clusterConfig.preemptible_worker_config.preemptibility;
     expect(kind({ autoscaling: { maxWorkers: 5 } })).toBe('NON_PREEMPTIBLE');
-    expect(kind({ autoscaling: { maxWorkers: 5 }, spotWorkers: 0 })).toBe('SPOT');
+    expect(kind({ autoscaling: { maxWorkers: 5 }, spotWorkers: 0 })).toBe('NON_PREEMPTIBLE');
+    expect(kind(SCALING)).toBe('SPOT');
   });
 
   test('does not show as drift, while a fixed size can still be changed', () => {
@@ -159,6 +160,7 @@ describe('autoscaling', () => {
   test('rules out the node labels that otherwise keep drivers off Spot VMs', () => {
     expect(propertiesOf({ spotWorkers: 2 })['dataproc:am.primary_only']).toBe('true');
     expect(propertiesOf(SCALING)).not.toHaveProperty(['dataproc:am.primary_only']);
+    expect(propertiesOf(SCALING)['yarn:yarn.resourcemanager.am.max-attempts']).toBe('10');
   });
 });
 

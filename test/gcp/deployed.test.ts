@@ -105,7 +105,7 @@ describeIf(canGoOffline, 'network namespaces are not available')("the commands, 
       'force=true',
     ]);
     const [, name] = new RegExp(`^${HOME}/state/requests/(run-\\w+)\\.json$`).exec(request.object)!;
-    const [deployed] = standing.one('dataproc_job').pig_config.query_list;
+    const deployed = standing.one('dataproc_job').pig_config.query_list[0].replace(' wait=15', '');
     expect(start.started).toBe(`${REGION}/workflowTemplates:instantiateInline`);
     expect(JSON.parse(start.body)).toMatchObject({
       jobs: [{ stepId: 'mobility_daily', pigJob: { queryList: { queries: [deployed.replace(/deploy-\w+/, name)] } } }],

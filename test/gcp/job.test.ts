@@ -11,7 +11,7 @@ import type { SparkSubmit } from '../../lib/workload/workload';
 import { scratch } from '../support/paths';
 import { commandWorkload, deploy, googleStack, PLACE, Terraform, type SomeProps } from '../support/terraform';
 
-const QUERY = /^sh bash \/opt\/workdir\/code\/launch\.sh layer=[0-9a-f]{64}\.json( request=[a-z]+-[0-9a-f]+)?$/;
+const QUERY = /^sh bash \/opt\/workdir\/code\/launch\.sh layer=[0-9a-f]{64}\.json( request=[a-z]+-[0-9a-f]+)? wait=15$/;
 const KEY = 'projects/my-project/locations/europe-west1/keyRings/ring/cryptoKeys/key';
 const NIGHTLY = { nightly: { schedule: '30 2 * * mon-fri', timeZone: 'Europe/Madrid', studyPeriod: 'yesterday' } };
 
@@ -28,9 +28,11 @@ test('nothing that a user typed passes through Pig', () => {
   }));
   const [query] = terraform.one('dataproc_job').pig_config.query_list;
   expect(query).toMatch(QUERY);
-  expect(terraform.one('dataproc_workflow_template').jobs[0].pig_job.query_list.queries).toEqual([query]);
+  expect(terraform.one('dataproc_workflow_template').jobs[0].pig_job.query_list.queries).toEqual([
+    query.replace(' wait=15', ''),
+  ]);
   const request = terraform.one('storage_bucket_object', ({ name }) => name.startsWith('state/requests/'));
-  expect(`request=${path.basename(request.name, '.json')}`).toBe(query.split(' ').at(-1));
+  expect(`request=${path.basename(request.name, '.json')}`).toBe(query.split(' ').at(-2));
   expect(terraform.one('dataproc_job').lifecycle.replace_triggered_by).toContain(`${request.address}.content`);
 });
 
@@ -115,11 +117,14 @@ test('runs on deploy queue in the order given, after all of their files', () => 
   });
 });
 
-test('a job for a run that the cluster lacks names those that it has', () => {
+test('a job is for the first run, and one for a run that the cluster lacks names those that it has', () => {
   const stack = googleStack();
   const storage = new DataprocStorage(stack, 'Storage', PLACE);
   const cluster = new DataprocCluster(stack, 'Cluster', { storage, workload: commandWorkload(), runs: NIGHTLY });
-  expect(() => new DataprocJob(stack, 'Job', { cluster })).toThrow(/no run 'main'\n {2}remedy: name one of nightly/);
+  expect(new DataprocJob(stack, 'First', { cluster }).runName).toBe('nightly');
+  expect(() => new DataprocJob(stack, 'Job', { cluster, run: 'main' })).toThrow(
+    /no run 'main'\n {2}remedy: name one of nightly/,
+  );
 });
 
 describe('a schedule', () => {
@@ -184,6 +189,31 @@ describe('a cluster per run', () => {
   });
 });
 
+describe('a deploy that waits', () => {
+  const runs = { a: { onDeploy: true }, b: { onDeploy: true } };
+  const PLACE_FLAGS = '--quiet --project=my-project --region=europe-west1';
+
+  function commandOf({ provisioner }: any): string {
+    const { interpreter, command, on_failure } = provisioner[0]['local-exec'];
+    expect(on_failure).toBe('fail');
+    return [...interpreter, command].join(' ');
+  }
+
+  test('follows its job to the end, which the provider does not', () => {
+    const job = deploy({ waitForRun: true }).one('dataproc_job');
+    expect(commandOf(job)).toBe(`gcloud dataproc jobs wait ${PLACE_FLAGS} ${job.reference.job_id}`);
+    expect(deploy().one('dataproc_job').provisioner).toBeUndefined();
+  });
+
+  test('runs workflows one after the other, and is the only way to start several', () => {
+    const terraform = deploy({ clusterPerRun: true, waitForRun: true, runs });
+    const [a, b] = ['a', 'b'].map((run) => terraform.one('terraform_data', (it) => it.address.includes(`Run-${run}`)));
+    expect(commandOf(a)).toBe(`gcloud dataproc workflow-templates instantiate ${PLACE_FLAGS} mobility_a`);
+    expect(terraform.ancestors(b)).toContain(a.address);
+    expect(() => deploy({ clusterPerRun: true, runs })).toThrow(/dataproc-runs-collide[^]*waitForRun/);
+  });
+});
+
 test('everything that takes labels gets the tags', () => {
   const props = { tags: { team: 'mobile' }, createKey: true, alerts: { emails: ['ops@example.com'] } };
   const [standing, perRun] = [deploy(props), deploy({ ...props, clusterPerRun: true })];
@@ -235,7 +265,7 @@ describe('a job that needs nothing of the launcher', () => {
     expect(withClass).toMatchObject({
       main_class: 'org.example.Main',
       jar_file_uris: [artifact('jar'), extra],
-      properties: { 'spark.submit.deployMode': 'cluster' },
+      properties: { 'spark.submit.deployMode': 'cluster', 'spark.yarn.maxAppAttempts': '1' },
     });
     expect(withClass.main_jar_file_uri).toBeUndefined();
     expect(jarJob({})).toMatchObject({ main_jar_file_uri: artifact('jar'), jar_file_uris: [extra] });

@@ -114,12 +114,12 @@ test('runs on clusters of their own are held against what a workflow can do', ()
   ]);
 });
 
-test('a driver that autoscaling may put on a Spot VM is warned of', () => {
+test('a driver that autoscaling may put on a Spot VM is refused until acknowledged', () => {
   const submit = { entryPoint: 'a.jar', deployMode: 'cluster', args: [] } as const;
   const workload = commandWorkload({ steps: [{ name: 'a', key: 'a', writes: 'unaccounted', action: { submit } }] });
   expect(findingsOf({ spotWorkers: 1 }, { workload })).toEqual([]);
   expect(findingsOf({ spotWorkers: 1, autoscaling: { maxWorkers: 9 } }, { workload })).toMatchObject([
-    { id: 'dataproc-driver-on-spot' },
+    { id: 'dataproc-driver-on-spot', severity: 'error', acknowledgeable: true },
   ]);
 });
 
