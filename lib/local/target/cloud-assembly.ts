@@ -114,10 +114,23 @@ export class CloudAssembly {
 
   /** A name that the cloud would make up is made of the stack's and the resource's, so it is the same each time. */
   private ref(id: string, template: Template): unknown {
+    const stored = template.Parameters[id] && this.stored(template.Parameters[id].Default);
+    if (stored !== undefined) return stored;
     const given = this.pseudo(id) ?? template.Parameters[id]?.Default ?? template.Resources[id]?.Properties.BucketName;
     if (given !== undefined) return this.resolve(given, template);
     const name = `${template.stackName}-${id}`.toLowerCase().replace(/[^a-z0-9]+/g, '-');
     return name.slice(-LONGEST_BUCKET_NAME).replace(/^-/, '');
+  }
+
+  /** What a stack of this app puts in Parameter Store under `name`. */
+  private stored(name: unknown): unknown {
+    for (const template of this.templates) {
+      const found = Object.values(template.Resources).find(
+        ({ Type, Properties }) => Type === 'AWS::SSM::Parameter' && Properties.Name === name,
+      );
+      if (found !== undefined) return this.resolve(found.Properties.Value, template);
+    }
+    return undefined;
   }
 
   private resolve(value: unknown, template: Template): unknown {
