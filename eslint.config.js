@@ -66,5 +66,6 @@ module.exports = typescript.config(
     },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
+  { files: ['**/*.test.js'], languageOptions: { globals: { test: 'readonly', expect: 'readonly' } } },
   Object.keys(MAY_IMPORT).map(importDirection),
 );
