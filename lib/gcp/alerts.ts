@@ -98,7 +98,7 @@ export class Alerts extends Construct {
       ),
       policy(
         'NotStarted',
-        'a scheduled run did not start',
+        'a schedule or its workflow failed',
         'The log entry gives the reason. If the standing cluster is gone, deploy again.',
         onLog(failedStartLog(watched)),
       ),

@@ -1,4 +1,5 @@
-import { deploy, type SomeProps, type Terraform } from '../support/terraform';
+import { DataprocCluster, DataprocStorage } from '../../lib/gcp';
+import { commandWorkload, deploy, googleStack, PLACE, Terraform, type SomeProps } from '../support/terraform';
 
 const CHANNELS = {
   pubsubTopics: ['projects/my-project/topics/alerts'],
@@ -95,6 +96,13 @@ test('the dashboard shows memory, cores, nodes and failures, and holds no value 
     expect.arrayContaining(['yarn/memory_size', 'yarn/virtual_cores', 'yarn/nodemanagers', 'job/failed_count']),
   );
   expect(json).not.toMatch(/":(\d|""|\[\]|\{\}|false|null)/);
+});
+
+test('a cluster that is used alone makes its alerts too', () => {
+  const stack = googleStack();
+  const storage = new DataprocStorage(stack, 'Storage', PLACE);
+  new DataprocCluster(stack, 'Cluster', { storage, workload: commandWorkload(), alerts: {}, alertChannels: CHANNELS });
+  expect(Terraform.of(stack).all('monitoring_alert_policy')).toHaveLength(5);
 });
 
 test('without alerts nothing is monitored', () => {
