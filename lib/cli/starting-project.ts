@@ -92,7 +92,7 @@ export function nextSteps(command: string, flag: string): string {
   ${command} rehearse${flag}    # run it on this computer with real Spark
 
 Then install a platform's packages, and deploy:
-  AWS         npm install aws-cdk aws-cdk-lib constructs && npx cdk deploy
+  AWS         npm install aws-cdk aws-cdk-lib constructs && npx cdk deploy --all
   Google      npm install cdktf @cdktf/provider-google constructs && ${command} synth${flag} --platform gcp
   Kubernetes  npm install cdk8s constructs && ${command} synth${flag} --platform kubernetes
 `;

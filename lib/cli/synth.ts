@@ -47,6 +47,7 @@ export async function synthCommand({ file, platform, out }: SynthOptions): Promi
   const source = new DeploymentFile(findDeploymentFile(file));
   const chosen = platform ?? choosePlatform(source.platforms);
   const folder = await synthesize(source, chosen, out);
-  process.stderr.write(`Synthesized ${source.name} for ${chosen} in ${shortPath(folder)}\n`);
+  // `cdktf` shows every line of an app's standard error as an error.
+  process.stdout.write(`Synthesized ${source.name} for ${chosen} in ${shortPath(folder)}\n`);
   return 0;
 }

@@ -59,7 +59,7 @@ test('the bill of materials gives hashes and licences', () => {
 test('a computer with no Python, Maven or cache synthesizes the same files from an export', () => {
   const synthesize = (folder: string): Record<string, string> => {
     const { status, stderr } = runCommandLine(['synth', '--out', 'out'], { cwd: folder, env: computerWith('none') });
-    expect({ status, stderr }).toEqual({ status: 0, stderr: expect.stringContaining('Synthesized') });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
     const files = fs
       .readdirSync(path.join(folder, 'out'), { recursive: true, withFileTypes: true })
       .filter((it) => it.isFile());
