@@ -27,8 +27,6 @@ const STEP = path.join(ROOT, 'test', 'fixtures', 'launcher', 'step.py');
 export const LIBRARY = scratch();
 fs.cpSync(path.join(SCRIPTS, 'multimno_node'), path.join(LIBRARY, 'multimno_node'), { recursive: true });
 
-export const START: Template = [{ date: 'start', format: '%Y-%m-%d' }];
-export const END: Template = [{ date: 'end', format: '%Y-%m-%d' }];
 
 export function fixed(start: string, end = start): RunManifest['period'] {
   return { kind: 'fixed', start, end };

@@ -16,7 +16,7 @@ export function cachedWheel({ sha256, file }: WheelFile, cache: Cache): string {
 }
 
 /** Moves a wheel into the cache. */
-export function keepWheel(source: string, cache: Cache): WheelFile {
+function keepWheel(source: string, cache: Cache): WheelFile {
   const file = path.basename(source);
   const { name = '', version = '' } = parseWheelName(file) ?? {};
   const sha256 = hashStream(fileStream(source));
