@@ -13,9 +13,9 @@ MOST_PROCESSES = 8
 
 
 def shares(items: Sequence[Item]) -> list[Sequence[Item]]:
-    """One for each core, dealt out like cards, so that a run of costly items is spread over all."""
+    """One for each core. Neighbours stay together, since two processes that write one file wait for its lock."""
     count = min(len(os.sched_getaffinity(0)), MOST_PROCESSES, len(items))
-    return [items[first::count] for first in range(count)]
+    return [items[len(items) * share // count : len(items) * (share + 1) // count] for share in range(count)]
 
 
 def start(task: Callable[[], None]) -> tuple[int, int]:
