@@ -1,3 +1,3 @@
-import { runApp } from '../lib/cli/run-app';
+import { quickStart } from '../lib/cli/quick-start';
 
-runApp('aws');
+quickStart().runApp('aws');

@@ -1,9 +1,12 @@
 #!/usr/bin/env node
 /* eslint-disable @typescript-eslint/no-require-imports -- the bundle has its own copies, so these would be loaded in vain */
-import { startCheckBundle } from '../lib/cli/check-bundle';
+import { quickStart } from '../lib/cli/quick-start';
 
-if (process.argv[2] !== 'check' || startCheckBundle() === undefined) {
+const args = process.argv.slice(2);
+if (args[0] === 'check' || args[0] === 'synth') {
+  quickStart().runCheckOrSynth(args);
+} else {
   const { main } = require('../lib/cli/main') as typeof import('../lib/cli/main');
   const { runProgram } = require('../lib/cli/report') as typeof import('../lib/cli/report');
-  runProgram(() => main(process.argv.slice(2)));
+  runProgram(() => main(args));
 }

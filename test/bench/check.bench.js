@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { medians, run, seconds } = require('./measure');
+const { medians, run, seconds, WITHOUT_CERTIFICATES } = require('./measure');
 
 const ROOT = path.join(__dirname, '..', '..');
 const COMMAND = path.join(ROOT, 'dist', 'bin', 'multimno-cdk.js');
@@ -9,9 +9,6 @@ const SAMPLE = path.join(ROOT, 'assets', 'sample');
 const REAL_MULTIMNO = path.join(ROOT, '..', 'shared', 'multimno-1.0.0');
 const COMPONENTS = 26;
 const ROUNDS = 15;
-
-// With this variable set, Node reads every certificate as it starts, which would make the baseline three times as long.
-const { NODE_EXTRA_CA_CERTS, ...env } = process.env;
 
 function write(file, text) {
   fs.mkdirSync(path.dirname(file), { recursive: true });
@@ -80,7 +77,7 @@ module.exports = async function benchmarkCheck() {
     };
     const trials = Object.entries(commands).map(([name, args]) => [
       name,
-      () => 1000 * seconds(() => run(process.execPath, args, { env })),
+      () => 1000 * seconds(() => run(process.execPath, args, { env: WITHOUT_CERTIFICATES })),
     ]);
     const { empty, plain, full, long } = medians(Object.fromEntries(trials), ROUNDS);
     const row = (measure, baseline, ours, atMost) => ({

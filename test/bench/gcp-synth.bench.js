@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { medians, peakMebibytes, run, seconds } = require('./measure');
+const { medians, peakMebibytes, run, seconds, WITHOUT_CERTIFICATES } = require('./measure');
 
 const ROOT = path.join(__dirname, '..', '..');
 const ROUNDS = 5;
@@ -21,7 +21,7 @@ module.exports = async function gcpSynth() {
     );
     return { measure, baseline, ours, unit, ratio: baseline / ours };
   };
-  const time = (args) => seconds(() => run(process.execPath, args, { cwd: ROOT }));
+  const time = (args) => seconds(() => run(process.execPath, args, { cwd: ROOT, env: WITHOUT_CERTIFICATES }));
   const memory = (args) => peakMebibytes(process.execPath, args, { cwd: ROOT });
   try {
     return [

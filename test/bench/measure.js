@@ -1,5 +1,8 @@
 const { spawnSync } = require('node:child_process');
 
+// With this variable set, Node reads every certificate as it starts, which adds the same to both sides of a ratio.
+const { NODE_EXTRA_CA_CERTS, ...WITHOUT_CERTIFICATES } = process.env;
+
 /** Runs a program to its end, and throws with its output if it fails. */
 function run(command, args, options = {}) {
   const result = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 1 << 28, ...options });
@@ -41,4 +44,4 @@ function peakMebibytes(command, args, options = {}) {
   return Number(run('python3', ['-c', measure.join('\n'), command, ...args], options).stdout) / 1024;
 }
 
-module.exports = { run, seconds, median, medians, peakMebibytes };
+module.exports = { run, seconds, median, medians, peakMebibytes, WITHOUT_CERTIFICATES };

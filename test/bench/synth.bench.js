@@ -1,5 +1,5 @@
 const path = require('node:path');
-const { medians, run, seconds } = require('./measure');
+const { medians, run, seconds, WITHOUT_CERTIFICATES } = require('./measure');
 const { ROOT, withProject } = require('./multimno-like');
 
 const ROUNDS = 11;
@@ -29,7 +29,7 @@ module.exports = async () =>
     const synth = (code, env) => run(process.execPath, ['-e', code], { cwd: project, env });
     synth(app(MULTIMNO, 'ours'), process.env);
     // With no PATH, a download or a build would fail instead of being timed.
-    const timed = (code) => () => seconds(() => synth(code, { ...process.env, PATH: '' }));
+    const timed = (code) => () => seconds(() => synth(code, { ...WITHOUT_CERTIFICATES, PATH: '' }));
     const trials = { baseline: timed(app(NOTHING_TO_STAGE, 'baseline')), ours: timed(app(MULTIMNO, 'ours')) };
     const { baseline, ours } = medians(trials, ROUNDS);
     return [{ measure: 'Synth with nothing changed', baseline, ours, unit: 's', ratio: ours / baseline, atMost: 1.2 }];

@@ -83,10 +83,10 @@ describe('as one bundled file', () => {
   // The copy has no other module of ours and no peer dependency, so only the bundle can do the work.
   beforeAll(() => {
     copy(COMMAND);
-    copy(path.join(ROOT, 'dist', 'lib', 'cli', 'check-bundle.js'));
-    for (const name of ['iconv-lite', 'safer-buffer']) copy(path.join(ROOT, 'node_modules', name));
-    const build = 'require(process.argv[1]).bundleCheck(process.argv[2])';
-    const script = path.join(ROOT, 'scripts', 'bundle-check.js');
+    copy(path.join(ROOT, 'dist', 'lib', 'cli', 'quick-start.js'));
+    for (const name of ['iconv-lite', 'safer-buffer', 'fflate']) copy(path.join(ROOT, 'node_modules', name));
+    const build = 'require(process.argv[1]).bundlePrograms(process.argv[2])';
+    const script = path.join(ROOT, 'scripts', 'bundle-programs.js');
     expect(spawnSync(process.execPath, ['-e', build, script, path.join(root, 'dist')]).stderr.toString()).toBe('');
   });
 

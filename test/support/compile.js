@@ -18,7 +18,7 @@ module.exports = function compile() {
     ],
     { stdio: 'inherit' },
   );
-  for (const script of ['bundle-check.js', 'write-schema.js']) {
+  for (const script of ['bundle-programs.js', 'write-schema.js']) {
     execFileSync(process.execPath, [path.join(root, 'scripts', script)], { stdio: 'inherit' });
   }
 };

@@ -1,9 +1,10 @@
-// Puts `check` and its libraries in one file. Loading them as some 300 modules takes longer than all of its work.
+// Puts `check`, `synth`, the apps and their libraries in one file. Loading 300 modules takes longer than a check does.
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const esbuild = require('esbuild');
+const { peerDependencies } = require('../package.json');
 
 const ROOT = path.join(__dirname, '..');
 
@@ -45,15 +46,18 @@ function licencesOf(inputs) {
 async function bundledSource() {
   const { outputFiles, metafile } = await esbuild.build({
     absWorkingDir: ROOT,
-    entryPoints: ['lib/cli/quick-check.ts'],
+    entryPoints: ['lib/cli/quick-programs.ts'],
     bundle: true,
     platform: 'node',
     target: 'node20',
     mainFields: ['module', 'main'],
     // Its build for browsers is the same code as ES modules, from which what is unused can be dropped.
     alias: { yaml: './node_modules/yaml/browser/index.js' },
-    // Few checks need it, and its tables are large.
-    external: ['iconv-lite'],
+    // Few checks need iconv-lite, whose tables are large; and fflate's own file stands for its version in the cache.
+    external: ['iconv-lite', 'fflate', ...Object.keys(peerDependencies)],
+    // A script that is run through node:vm cannot call import().
+    supported: { 'dynamic-import': false },
+    format: 'cjs',
     plugins: [zodAsNamespace, commanderWithoutChildProcess],
     minifyWhitespace: true,
     metafile: true,
@@ -64,8 +68,9 @@ async function bundledSource() {
 
 /** V8 compiles a function when it is first called, so the cache is taken at the end of a check. */
 const WARM_UP = `
-  const { CODE_CACHE, startCheckBundle } = require(process.argv[1]);
-  const script = startCheckBundle();
+  const { CODE_CACHE, quickStart } = require(process.argv[1]);
+  const { runCheckOrSynth, script } = quickStart();
+  runCheckOrSynth(process.argv.slice(2));
   process.on('exit', () => require('node:fs').writeFileSync(CODE_CACHE, script.createCachedData()));
 `;
 
@@ -109,19 +114,19 @@ function warmUp(loader) {
 }
 
 /** `dist` holds what tsc has compiled. */
-async function bundleCheck(dist = path.join(ROOT, 'dist')) {
-  const loader = path.join(dist, 'lib', 'cli', 'check-bundle.js');
-  const { CHECK_BUNDLE, CODE_CACHE } = require(loader);
+async function bundlePrograms(dist = path.join(ROOT, 'dist')) {
+  const loader = path.join(dist, 'lib', 'cli', 'quick-start.js');
+  const { ONE_FILE, CODE_CACHE } = require(loader);
   const source = await bundledSource();
-  const isCurrent = fs.existsSync(CHECK_BUNDLE) && fs.readFileSync(CHECK_BUNDLE, 'utf8') === source;
+  const isCurrent = fs.existsSync(ONE_FILE) && fs.readFileSync(ONE_FILE, 'utf8') === source;
   if (isCurrent && fs.existsSync(CODE_CACHE)) return;
   // V8 would accept a cache of any other source that has the same length.
   for (const name of fs.readdirSync(path.dirname(loader)).filter((file) => file.endsWith('.cache'))) {
     fs.rmSync(path.join(path.dirname(loader), name));
   }
-  fs.writeFileSync(CHECK_BUNDLE, source);
+  fs.writeFileSync(ONE_FILE, source);
   warmUp(loader);
 }
 
-module.exports = { bundleCheck };
-if (require.main === module) bundleCheck();
+module.exports = { bundlePrograms };
+if (require.main === module) bundlePrograms();
