@@ -27,7 +27,6 @@ const STEP = path.join(ROOT, 'test', 'fixtures', 'launcher', 'step.py');
 export const LIBRARY = scratch();
 fs.cpSync(path.join(SCRIPTS, 'multimno_node'), path.join(LIBRARY, 'multimno_node'), { recursive: true });
 
-
 export function fixed(start: string, end = start): RunManifest['period'] {
   return { kind: 'fixed', start, end };
 }
