@@ -6,9 +6,9 @@ import { renderTemplate, type Template } from '../workload/template';
 import type { Workload } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentOptions } from './options';
+import { PYTHON_SETTINGS } from './python-settings';
 import { checkResources } from './resource-checks';
 import { planRules } from './rules';
-import { PYTHON_SETTINGS } from './spark-defaults';
 
 const MANAGED = ['spark.master', 'spark.submit.deployMode'];
 

@@ -1,15 +1,8 @@
 import type { RuntimeLayer } from '../bundle/bundle';
 import { NODE_LAYOUT } from '../bundle/node-layout';
 import type { DeploymentPlan } from './plan';
+import { PYTHON_SETTINGS } from './python-settings';
 import { sparkSizing } from './sizing';
-
-export const PYTHON_SETTINGS = [
-  'spark.pyspark.python',
-  'spark.pyspark.driver.python',
-  'spark.executorEnv.PYSPARK_PYTHON',
-  'spark.yarn.appMasterEnv.PYSPARK_PYTHON',
-  'spark.yarn.appMasterEnv.PYSPARK_DRIVER_PYTHON',
-];
 
 const ENCRYPTION = {
   'spark.authenticate': 'true',

@@ -1,6 +1,5 @@
 import { fileRules } from './file-rules';
 import { FindingsError } from './findings';
-import type { PythonRuntime } from './workload';
 
 /** A wheel or a project folder, read without building or running it. */
 export interface PythonApplication {
@@ -20,14 +19,4 @@ export interface PythonApplication {
 
 export function unreadableApplication(file: string, message: string, line?: number, remedy?: string): FindingsError {
   return new FindingsError([fileRules.finding('application-unreadable', { file, line, value: file, message, remedy })]);
-}
-
-/** Throws a FindingsError if it is damaged; so can `files` and `read`. */
-export function openApplication({ kind, path }: NonNullable<PythonRuntime['application']>): PythonApplication {
-  // Each reader loads a parser that the other has no use for, and `check` counts its milliseconds.
-  /* eslint-disable @typescript-eslint/no-require-imports */
-  return kind === 'wheel'
-    ? (require('./python-wheel') as typeof import('./python-wheel')).openWheel(path)
-    : (require('./python-project') as typeof import('./python-project')).openProject(path);
-  /* eslint-enable @typescript-eslint/no-require-imports */
 }

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { strToU8, zipSync } from 'fflate';
-import { openApplication } from '../../lib/workload/python-application';
+import { openApplication } from '../../lib/workload/python-open';
 import { scratch } from '../support/paths';
 
 function wheel(entries: Record<string, string>) {
