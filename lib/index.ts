@@ -5,7 +5,7 @@ export { sparkJar, type SparkJarProps } from './workload/job/spark-jar';
 export { atlasChecks, type AtlasChecksProps, type AtlasOutputFormat } from './workload/job/atlas-checks';
 export { arc, type ArcPolicies, type ArcProps } from './workload/job/arc';
 export type { JobProps, JobText, JobTextPart } from './workload/job/props';
-export { FindingsError, UserError, type Change, type Finding, type Place, type Severity } from './workload/findings';
+export { FindingsError, UserError, type Change, type Finding, type Place, type Severity } from './findings/findings';
 export type { DateRange, StudyPeriod } from './workload/study-period';
 export type { NodeValue, Placeholder, Template } from './workload/template';
 export type * from './workload/workload';

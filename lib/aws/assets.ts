@@ -6,7 +6,7 @@ import type { Construct } from 'constructs';
 import type { Artifact } from '../bundle/bundle';
 import { placeArtifact } from '../bundle/place';
 import type { StagedBundle } from '../plan/staged-bundle';
-import { isError, UserError } from '../workload/findings';
+import { isError, UserError } from '../findings/findings';
 
 /** The folder of the CDK's assets bucket in which the artifacts lie side by side. */
 export interface PublishedBundle {

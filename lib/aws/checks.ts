@@ -1,6 +1,6 @@
 import type { DeploymentOptions } from '../plan/options';
 import { planRules } from '../plan/rules';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { hasSchedule } from './cluster-shape';
 import { awsRules } from './rules';
 import type { EmrClusterSettings, EmrRunSettings } from './settings';

@@ -1,7 +1,7 @@
 import type { ClusterProfile, Machine } from '../plan/cluster-profile';
 import type { DeploymentOptions } from '../plan/options';
-import type { Finding } from '../workload/findings';
-import { nearest } from '../workload/nearest';
+import type { Finding } from '../findings/findings';
+import { nearest } from '../findings/nearest';
 import { INSTANCE_TYPES, yarnMemoryMiB } from './instance-types';
 import { DEFAULT_RELEASE, releaseOf, type Release } from './releases';
 import { awsRules } from './rules';

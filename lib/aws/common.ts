@@ -3,7 +3,7 @@ import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Annotations, Aws, RemovalPolicy, Tags } from 'aws-cdk-lib/core';
 import type { Construct } from 'constructs';
 import { reportFindings } from '../plan/construct-findings';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { explain } from './explain';
 
 export function report(scope: Construct, findings: readonly Finding[]): void {

@@ -1,7 +1,7 @@
 import { launchArguments } from '../bundle/node-commands';
 import type { Deployed, StartedRun } from '../runs/deployed';
 import { loadPeer } from '../runs/load-peer';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { AWS_SDK, findOutputs } from './find-outputs';
 import type { StepDefinition } from './run-output';
 import type { AwsSection } from './settings';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { loadPeer } from '../runs/load-peer';
-import { FindingsError, UserError } from '../workload/findings';
-import { readTextFile } from '../workload/text-file';
+import { FindingsError, UserError } from '../findings/findings';
+import { readTextFile } from '../files/text-file';
 import { RunOutputSchema, type RunOutput } from './run-output';
 import type { AwsSection } from './settings';
 import { stackNames } from './stack-names';

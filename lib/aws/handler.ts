@@ -4,7 +4,7 @@ import { CfnRule } from 'aws-cdk-lib/aws-events';
 import { Role, ServicePrincipal, type PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { CfnFunction, CfnPermission } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { PACKAGE_ROOT } from '../workload/package-root';
+import { PACKAGE_ROOT } from '../files/package-root';
 import { allow, attachPolicy, logGroup } from './common';
 import { explain } from './explain';
 

@@ -5,7 +5,7 @@ import { Construct } from 'constructs';
 import { requireValidProps } from '../plan/platform';
 import { planRules } from '../plan/rules';
 import type { StagedRun } from '../plan/staged-bundle';
-import { FindingsError } from '../workload/findings';
+import { FindingsError } from '../findings/findings';
 import type { EmrCluster } from './cluster';
 import { clusterParts, type ClusterParts } from './cluster-parts';
 import { allow, applyTags } from './common';

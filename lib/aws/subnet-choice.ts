@@ -1,5 +1,5 @@
 import type { ISubnet, IVpc } from 'aws-cdk-lib/aws-ec2';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { awsRules } from './rules';
 
 interface Choice {

@@ -1,8 +1,8 @@
 import { zipSync } from 'fflate';
 import { Header } from 'tar/header';
 import { Pax } from 'tar/pax';
-import { UserError } from '../workload/findings';
-import type { FolderFile } from '../workload/folder-files';
+import { UserError } from '../findings/findings';
+import type { FolderFile } from '../files/folder-files';
 import { fileStream, type Stream } from './digest';
 
 const TAR_BLOCK = 512;

@@ -1,4 +1,4 @@
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import type { Artifact } from './bundle';
 import type { Cache } from './cache';
 import { sha256, writeStream, type Stream } from './digest';

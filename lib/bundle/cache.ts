@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 /** A finished file gets this time, and any later write takes it away: damage shows without reading the file. */
 const SEAL_SECONDS = Date.UTC(2020, 0, 1) / 1000;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import type { Cache } from './cache';
 
 /** Hands its content over piece by piece, so that nothing large is ever in memory. A piece is valid only during the call. */

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { UserError } from '../workload/findings';
-import { listFolder, soundFiles } from '../workload/folder-files';
+import type { UserError } from '../findings/findings';
+import { listFolder, soundFiles } from '../files/folder-files';
 import { writeUnchanged } from './artifacts';
 import type { Cache } from './cache';
 import { fileStream, hashFile } from './digest';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { listFolder, soundFiles } from '../workload/folder-files';
-import { PACKAGE_ROOT } from '../workload/package-root';
+import { listFolder, soundFiles } from '../files/folder-files';
+import { PACKAGE_ROOT } from '../files/package-root';
 import { zipOf } from './archives';
 import { artifactOfBytes, cachedArtifact, writeUnchanged } from './artifacts';
 import type { Artifact, NodeTarget } from './bundle';

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { z } from 'zod';
-import { FindingsError } from '../workload/findings';
-import { readTextFile } from '../workload/text-file';
+import { FindingsError } from '../findings/findings';
+import { readTextFile } from '../files/text-file';
 import { writeAtomically } from './cache';
 import { failure } from './programs';
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 export interface ProgramOptions {
   readonly cwd?: string;

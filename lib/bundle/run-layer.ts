@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { UserError } from '../workload/findings';
-import { listFolder, soundFiles } from '../workload/folder-files';
+import { UserError } from '../findings/findings';
+import { listFolder, soundFiles } from '../files/folder-files';
 import { listInputData } from '../workload/input-data';
 import type { Attachment, Step } from '../workload/workload';
 import { safeName, tarOf, zipOf } from './archives';

@@ -1,5 +1,5 @@
 import type { PlatformName } from '../deployment/platforms';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 /** The platform that is meant when none was named: that of the only section, or AWS, which needs none. */
 export function choosePlatform(sections: readonly PlatformName[]): PlatformName {

@@ -2,9 +2,9 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { DEFAULT_FILES, defaultFilesIn, SAMPLE_FOLDER } from '../deployment/find-file';
 import { DEFAULT_NAME, LONGEST_NAME } from '../deployment/schema';
-import { UserError } from '../workload/findings';
-import { PACKAGE_ROOT } from '../workload/package-root';
-import { userPath } from '../workload/text-file';
+import { UserError } from '../findings/findings';
+import { PACKAGE_ROOT } from '../files/package-root';
+import { userPath } from '../files/text-file';
 import { shortPath } from './report';
 import { nextSteps, SAMPLE_COPY, startingDeploymentFile, toolFiles } from './starting-project';
 

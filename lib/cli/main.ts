@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PLATFORM_NAMES } from '../deployment/platforms';
-import { PACKAGE_ROOT } from '../workload/package-root';
+import { PACKAGE_ROOT } from '../files/package-root';
 import { periodArgument } from './period-option';
 
 type CommandFunction = (options: object) => Promise<number>;

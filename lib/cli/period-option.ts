@@ -1,4 +1,4 @@
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { parseStudyPeriod } from '../workload/study-period';
 
 /** The value of `--period` as the launcher spells it, with no space for a platform to split it at. */

@@ -5,8 +5,8 @@ import { DEFAULT_NAME } from '../deployment/schema';
 import { DEFAULT_RUN } from '../plan/plan';
 import type { Deployed, HomeFolder } from '../runs/deployed';
 import { findLocalHome } from '../runs/local-home';
-import { FindingsError, isError, UserError } from '../workload/findings';
-import { readTextFile, userPath } from '../workload/text-file';
+import { FindingsError, isError, UserError } from '../findings/findings';
+import { readTextFile, userPath } from '../files/text-file';
 import { choosePlatform } from './choose-platform';
 import { explainCloudError } from './cloud-errors';
 

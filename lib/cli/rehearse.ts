@@ -8,7 +8,7 @@ import { CANCELLED, pendingSignals, type Rehearsal, type RehearsalOptions } from
 import { describeFailure, describeRehearsal } from '../local/report';
 import { rehearseTarget, type TargetRehearsal } from '../local/target/rehearse-target';
 import type { Target } from '../local/target/stack';
-import { FindingsError, UserError } from '../workload/findings';
+import { FindingsError, UserError } from '../findings/findings';
 import { formatFindings, shortPath } from './report';
 import { synthesize } from './synth';
 

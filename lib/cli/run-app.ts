@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import { DeploymentFile } from '../deployment/deployment-file';
 import { findDeploymentFile } from '../deployment/find-file';
 import type { PlatformName } from '../deployment/platforms';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { runProgram } from './report';
 import { synthesize } from './synth';
 

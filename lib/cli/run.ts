@@ -3,8 +3,8 @@ import type { HalfWritten } from '../bundle/node-commands';
 import type { Deployed, HomeFolder, StartedRun } from '../runs/deployed';
 import { readRun, resolveRunId } from '../runs/history';
 import { newRunId } from '../runs/run-id';
-import { UserError } from '../workload/findings';
-import { nearest } from '../workload/nearest';
+import { UserError } from '../findings/findings';
+import { nearest } from '../findings/nearest';
 import { withDeployed, type DeployedOptions } from './reach-deployed';
 import { watchRun } from './watch';
 

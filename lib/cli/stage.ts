@@ -13,8 +13,8 @@ import { platformNamed, type PlatformName, type Sections } from '../deployment/p
 import { thisComputer } from '../local/profile';
 import { planDeployment, type DeploymentPlan } from '../plan/plan';
 import { nodeTarget } from '../plan/staged-bundle';
-import { FindingsError, isError } from '../workload/findings';
-import { formatBytes } from '../workload/limits';
+import { FindingsError, isError } from '../findings/findings';
+import { formatBytes } from '../files/limits';
 import { formatFindings, shortPath } from './report';
 
 export interface StageOptions {

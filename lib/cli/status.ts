@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import type { HomeFolder } from '../runs/deployed';
 import { latestRuns, readRun, resolveRunId } from '../runs/history';
 import type { RunStatus } from '../runs/run-status';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { withHome, type HomeOptions } from './reach-deployed';
 import { statusPage } from './status-html';
 import { runDetails, runsTable } from './status-text';

@@ -4,7 +4,7 @@ import { findDeploymentFile } from '../deployment/find-file';
 import type { PlatformName, Sections } from '../deployment/platforms';
 import type { DeploymentOptions } from '../plan/options';
 import { loadPeer } from '../runs/load-peer';
-import { FindingsError, isError } from '../workload/findings';
+import { FindingsError, isError } from '../findings/findings';
 import { choosePlatform } from './choose-platform';
 import { formatFindings, shortPath } from './report';
 

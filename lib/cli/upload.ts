@@ -3,7 +3,7 @@ import { planKubernetes } from '../kubernetes/platform';
 import { storeOf } from '../kubernetes/store';
 import { uploadBundle } from '../kubernetes/upload';
 import { stageBundle } from '../plan/staged-bundle';
-import { FindingsError, isError } from '../workload/findings';
+import { FindingsError, isError } from '../findings/findings';
 import { counted } from './report';
 
 export interface UploadCommandOptions {

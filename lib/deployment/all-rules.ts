@@ -2,12 +2,12 @@ import { awsRules } from '../aws/rules';
 import { gcpRules } from '../gcp/rules';
 import { kubernetesRules } from '../kubernetes/rules';
 import { planRules } from '../plan/rules';
-import { fileRules } from '../workload/file-rules';
-import type { Rule } from '../workload/findings';
+import { fileRules } from '../files/rules';
+import type { Rule } from '../findings/findings';
 import { jobRules } from '../workload/job/rules';
 import { multimnoRules } from '../workload/multimno/rules';
-import { secretRules } from '../workload/secret-detection';
-import { propRules } from '../workload/validate';
+import { secretRules } from '../findings/secret-detection';
+import { propRules } from '../findings/validate';
 import { deploymentRules } from './rules';
 
 /** Every table of rules, under the heading that docs/findings.md gives it. */

@@ -1,9 +1,9 @@
 import * as path from 'node:path';
 import type { z } from 'zod';
-import { FindingsError, type Finding } from '../workload/findings';
-import { parseJson } from '../workload/json-file';
-import { readTextFile } from '../workload/text-file';
-import { propRules } from '../workload/validate';
+import { FindingsError, type Finding } from '../findings/findings';
+import { parseJson } from '../files/json-file';
+import { readTextFile } from '../files/text-file';
+import { propRules } from '../findings/validate';
 import { Blank, isGroup, pathOfKey, type Document } from './document';
 import { PLATFORM_NAMES, platformNamed, type PlatformName, type Sections } from './platforms';
 import { deploymentRules } from './rules';

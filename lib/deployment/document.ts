@@ -1,4 +1,4 @@
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 
 export type Path = readonly (string | number)[];
 

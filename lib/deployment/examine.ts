@@ -1,8 +1,8 @@
 import type { ClusterProfile } from '../plan/cluster-profile';
 import { planDeployment, settleFindings, type DeploymentPlan } from '../plan/plan';
 import { checkSupport } from '../plan/version-checks';
-import type { Change, Finding } from '../workload/findings';
-import { nearest } from '../workload/nearest';
+import type { Change, Finding } from '../findings/findings';
+import { nearest } from '../findings/nearest';
 import type { DeploymentFile } from './deployment-file';
 import { readDeployment, type Deployment } from './load';
 import { platformNamed, type PlatformName, type Sections } from './platforms';

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { FindingsError } from '../workload/findings';
-import { PACKAGE_ROOT } from '../workload/package-root';
-import { userPath } from '../workload/text-file';
+import { FindingsError } from '../findings/findings';
+import { PACKAGE_ROOT } from '../files/package-root';
+import { userPath } from '../files/text-file';
 import { deploymentRules } from './rules';
 
 export const DEFAULT_FILES = ['multimno.yaml', 'multimno.yml', 'multimno.json'] as const;

@@ -1,8 +1,8 @@
 import type { BundleOptions } from '../bundle/bundle';
 import type { DeploymentOptions } from '../plan/options';
 import { settleFindings } from '../plan/plan';
-import { FindingsError, isError, type Finding } from '../workload/findings';
-import { userPath } from '../workload/text-file';
+import { FindingsError, isError, type Finding } from '../findings/findings';
+import { userPath } from '../files/text-file';
 import { DeploymentFile } from './deployment-file';
 import { findDeploymentFile } from './find-file';
 import type { PlatformName, Sections } from './platforms';

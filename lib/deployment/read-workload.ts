@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { WORKLOAD_KINDS } from '../workload/kinds';
-import { nearest } from '../workload/nearest';
-import { propRules } from '../workload/validate';
+import { nearest } from '../findings/nearest';
+import { propRules } from '../findings/validate';
 import type { Workload } from '../workload/workload';
 import { isGroup } from './document';
 import { soundPart } from './sound-part';

@@ -1,4 +1,4 @@
-import { defineRules } from '../workload/findings';
+import { defineRules } from '../findings/findings';
 
 export const deploymentRules = defineRules({
   'deployment-file-missing': {

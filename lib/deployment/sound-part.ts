@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import type { Finding } from '../workload/findings';
-import { nearest } from '../workload/nearest';
-import { validate } from '../workload/validate';
+import type { Finding } from '../findings/findings';
+import { nearest } from '../findings/nearest';
+import { validate } from '../findings/validate';
 import { isGroup } from './document';
 import { retype } from './retype';
 

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Alias, type ParsedNode, type YAMLMap } from 'yaml';
-import type { Finding } from '../workload/findings';
-import { LIMITS } from '../workload/limits';
+import type { Finding } from '../findings/findings';
+import { LIMITS } from '../files/limits';
 import { Blank, isGroup, type Document, type Path } from './document';
 import { deploymentRules } from './rules';
 import { MOST_VALUES, parseYamlNodes, QUOTE_IT, refuseAtLimit, TOO_DEEP, TOO_MANY_VALUES } from './yaml-syntax';

@@ -1,6 +1,6 @@
 import { Composer, Lexer, Parser, type CST, type LineCounter, type ParsedNode, type YAMLError } from 'yaml';
-import { FindingsError, type Place } from '../workload/findings';
-import { LIMITS } from '../workload/limits';
+import { FindingsError, type Place } from '../findings/findings';
+import { LIMITS } from '../files/limits';
 import { deploymentRules } from './rules';
 
 /** Counted with every alias written out, which is what makes a small file large. */

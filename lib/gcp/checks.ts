@@ -1,5 +1,5 @@
 import type { DeploymentOptions } from '../plan/options';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import type { Step } from '../workload/workload';
 import {
   BUCKET_NAME,

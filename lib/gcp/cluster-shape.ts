@@ -1,5 +1,5 @@
 import type { ClusterProfile } from '../plan/cluster-profile';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { DEFAULT_IMAGE, describeImage, type Image } from './images';
 import { DEFAULT_PRIMARY, DEFAULT_WORKER, describeMachine, type DataprocMachine } from './machines';
 import { gcpRules } from './rules';

@@ -1,8 +1,8 @@
 import { launchArguments } from '../bundle/node-commands';
 import { HOME_LAYOUT } from '../bundle/node-layout';
 import type { Deployed } from '../runs/deployed';
-import { FindingsError, UserError } from '../workload/findings';
-import { readTextFile } from '../workload/text-file';
+import { FindingsError, UserError } from '../findings/findings';
+import { readTextFile } from '../files/text-file';
 import { BucketFolder } from './bucket-folder';
 import { storageClient } from './clients';
 import { DESCRIPTOR_OBJECT, DescriptorSchema, type Descriptor } from './descriptor';

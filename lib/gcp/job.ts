@@ -10,7 +10,7 @@ import { HOME_LAYOUT } from '../bundle/node-layout';
 import { plainSubmission } from '../plan/plain-submission';
 import { requireValidProps } from '../plan/platform';
 import type { StagedRun } from '../plan/staged-bundle';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { CLUSTER_MARGIN_MINUTES } from './checks';
 import { DataprocCluster } from './cluster';
 import { fingerprint, managedConfig } from './cluster-config';

@@ -3,7 +3,7 @@ import { ProjectService } from '@cdktf/provider-google/lib/project-service';
 import { Annotations, TerraformStack, type TerraformResource } from 'cdktf';
 import type { Construct } from 'constructs';
 import { reportFindings } from '../plan/construct-findings';
-import { formatFinding, type Finding } from '../workload/findings';
+import { formatFinding, type Finding } from '../findings/findings';
 import { DEPLOYMENT_LABEL, resourceName } from './names';
 import type { ProjectSettings } from './settings';
 

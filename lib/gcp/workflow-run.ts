@@ -1,6 +1,6 @@
 import type { protos } from '@google-cloud/dataproc';
 import type { StartedRun } from '../runs/deployed';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { dataprocClients, type DataprocClients } from './clients';
 import type { Descriptor } from './descriptor';
 

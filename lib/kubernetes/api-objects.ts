@@ -7,7 +7,7 @@ import type { NetworkPolicy } from 'kubernetes-types/networking/v1';
 import type { Role, RoleBinding } from 'kubernetes-types/rbac/v1';
 import { z } from 'zod';
 import { reportFindings } from '../plan/construct-findings';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 
 interface Kinds {
   ConfigMap: ConfigMap;

@@ -1,6 +1,6 @@
 import { App, Chart } from 'cdk8s';
 import type { DeploymentOptions } from '../plan/options';
-import { FindingsError, isError } from '../workload/findings';
+import { FindingsError, isError } from '../findings/findings';
 import { KubernetesDeployment } from './deployment';
 import type { KubernetesSection } from './settings';
 

@@ -1,8 +1,8 @@
 import type { DeploymentOptions } from '../plan/options';
 import { DEFAULT_RUN } from '../plan/plan';
 import { planRun } from '../plan/planned-run';
-import type { Finding } from '../workload/findings';
-import { findSecret } from '../workload/secret-detection';
+import type { Finding } from '../findings/findings';
+import { findSecret } from '../findings/secret-detection';
 import type { Workload } from '../workload/workload';
 import { LABEL_PREFIX } from './names';
 import { kubernetesRules } from './rules';

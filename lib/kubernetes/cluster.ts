@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
 import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { airGapPolicy, apiServerPolicy } from './air-gap';
 import { attachFindings, defaultName, DeploymentName, namespaceOf, objectsIn } from './api-objects';
 import { planKubernetes } from './platform';

@@ -2,7 +2,7 @@ import type { CronJob, Job } from 'kubernetes-types/batch/v1';
 import { launchArguments, type LaunchOptions } from '../bundle/node-commands';
 import { DEFAULT_RUN } from '../plan/plan';
 import type { Deployed, StartedRun } from '../runs/deployed';
-import { FindingsError, UserError } from '../workload/findings';
+import { FindingsError, UserError } from '../findings/findings';
 import { checkStoreChoice } from './checks';
 import { kubectl } from './kubectl';
 import { literal } from './literal';

@@ -2,7 +2,7 @@ import { Chart } from 'cdk8s';
 import { Construct } from 'constructs';
 import type { DeploymentOptions } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { attachFindings, defaultName } from './api-objects';
 import { checkStoreChoice } from './checks';
 import { ClusterPropsSchema, KubernetesCluster } from './cluster';

@@ -1,4 +1,4 @@
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import { kubernetesRules } from './rules';
 import type { ClusterSettings, ImageVersions } from './settings';
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 /** Runs kubectl, which knows the user's context and way of signing in, and parses its JSON. Undefined if it prints none. */
 export function kubectl<Result>(namespace: string, args: readonly string[], input?: object): Result | undefined {

@@ -1,7 +1,7 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import type { HomeFolder } from '../runs/deployed';
 import { loadPeer } from '../runs/load-peer';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { Endpoint } from './schemas';
 import type { Store } from './settings';
 import { storeAddress } from './store';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { HOME_LAYOUT } from '../bundle/node-layout';
 import type { StagedBundle } from '../plan/staged-bundle';
-import { FindingsError, isError } from '../workload/findings';
+import { FindingsError, isError } from '../findings/findings';
 import type { Store } from './settings';
 import { storeAddress } from './store';
 import { connect } from './store-client';

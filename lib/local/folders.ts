@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 /** What java.net.URI, Hadoop's globs, Spark's lists and a script's first line all take literally. */
 const PLAIN_PATH = /^[\w./-]+$/;

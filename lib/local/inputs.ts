@@ -1,4 +1,4 @@
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import { inputFolder } from './folders';
 
 export interface StandIn {

@@ -9,7 +9,7 @@ import { homeIn, planDeployment, type DeploymentPlan } from '../plan/plan';
 import { sparkSizing } from '../plan/sizing';
 import { sparkDefaults } from '../plan/spark-defaults';
 import { stageBundle } from '../plan/staged-bundle';
-import { FindingsError, isError, type Finding } from '../workload/findings';
+import { FindingsError, isError, type Finding } from '../findings/findings';
 import { bucketFolder, inScratchFolder, plainlyNamed, writeFile } from './folders';
 import { standIns } from './inputs';
 import { Network } from './network';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { findPython as installedPython } from '../bundle/python/interpreters';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 export interface Python {
   /** The base interpreter, never a shim or a virtual environment's. */

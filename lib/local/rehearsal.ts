@@ -1,6 +1,6 @@
 import type { LaunchOptions } from '../bundle/node-commands';
 import type { RunRecord } from '../runs/record';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import type { ResultTable } from './results';
 
 export interface RehearsalOptions {

@@ -2,7 +2,7 @@ import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import * as os from 'node:os';
 import * as path from 'node:path';
 import * as readline from 'node:readline';
-import { PACKAGE_ROOT } from '../workload/package-root';
+import { PACKAGE_ROOT } from '../files/package-root';
 
 /** The Python programs that a rehearsal runs beside the node's own. */
 export const HELPERS: string = path.join(PACKAGE_ROOT, 'assets', 'rehearsal');

@@ -1,5 +1,5 @@
 import type { Construct } from 'constructs';
-import { formatFinding, isError, type Finding } from '../workload/findings';
+import { formatFinding, isError, type Finding } from '../findings/findings';
 
 /** Errors stop synth, all together and with or without a CLI; `warn` attaches a warning in the platform's own way. */
 export function reportFindings(

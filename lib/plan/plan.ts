@@ -1,4 +1,4 @@
-import { distinct, isError, type Change, type Finding } from '../workload/findings';
+import { distinct, isError, type Change, type Finding } from '../findings/findings';
 import type { Circumstance, Runtime } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentOptions, RunOptions } from './options';

@@ -1,5 +1,5 @@
 import type { RunSource } from '../bundle/bundle';
-import type { Finding } from '../workload/findings';
+import type { Finding } from '../findings/findings';
 import {
   isTimeZone,
   parseStudyPeriod,

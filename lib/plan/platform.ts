@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { FindingsError, type Finding } from '../workload/findings';
-import { validate } from '../workload/validate';
+import { FindingsError, type Finding } from '../findings/findings';
+import { validate } from '../findings/validate';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentOptions } from './options';
 

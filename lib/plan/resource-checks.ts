@@ -1,4 +1,4 @@
-import type { Finding, Place } from '../workload/findings';
+import type { Finding, Place } from '../findings/findings';
 import type { Workload } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import { planRules } from './rules';

@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import type { RunSource } from '../bundle/bundle';
-import type { Finding, Place } from '../workload/findings';
-import { findSecret, findSecretsInArguments } from '../workload/secret-detection';
+import type { Finding, Place } from '../findings/findings';
+import { findSecret, findSecretsInArguments } from '../findings/secret-detection';
 import { renderTemplate, type Template } from '../workload/template';
 import type { Workload } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';

@@ -1,7 +1,7 @@
 import type { Artifact, NodeTarget, RunLayer, RunSource, RuntimeLayer } from '../bundle/bundle';
 import { stageRun } from '../bundle/run-layer';
 import { stageRuntime } from '../bundle/runtime-layer';
-import { isError } from '../workload/findings';
+import { isError } from '../findings/findings';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentPlan } from './plan';
 import type { PlannedRun } from './planned-run';

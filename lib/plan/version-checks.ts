@@ -1,5 +1,5 @@
-import type { Finding } from '../workload/findings';
-import { pinnedSedona } from '../workload/requirements';
+import type { Finding } from '../findings/findings';
+import { pinnedSedona } from '../workload/python/requirements';
 import type { Jar, Workload } from '../workload/workload';
 import type { ClusterProfile } from './cluster-profile';
 import { planRules } from './rules';

@@ -1,6 +1,6 @@
 import { HOME_LAYOUT } from '../bundle/node-layout';
-import { UserError } from '../workload/findings';
-import { nearest } from '../workload/nearest';
+import { UserError } from '../findings/findings';
+import { nearest } from '../findings/nearest';
 import type { HomeFolder } from './deployed';
 import { parseRunStatus, type RunStatus } from './run-status';
 

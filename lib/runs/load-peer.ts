@@ -1,4 +1,4 @@
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 
 /** Runs `load`, which imports optional peer dependencies, and says what to install if one of `packages` is absent. */
 export async function loadPeer<Module>(packages: readonly string[], load: () => Promise<Module>): Promise<Module> {

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { HOME_LAYOUT } from '../bundle/node-layout';
-import { UserError } from '../workload/findings';
+import { UserError } from '../findings/findings';
 import type { HomeFolder } from './deployed';
 
 /** How far below a rehearsal's folder a bucket's name and a `prefix` can put the home folder. */

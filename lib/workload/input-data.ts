@@ -1,8 +1,8 @@
-import { fileRules } from './file-rules';
-import type { Finding } from './findings';
-import { listFolder, type FolderListing } from './folder-files';
-import { formatBytes, LIMITS } from './limits';
-import { checkPath } from './text-file';
+import { fileRules } from '../files/rules';
+import type { Finding } from '../findings/findings';
+import { listFolder, type FolderListing } from '../files/folder-files';
+import { formatBytes, LIMITS } from '../files/limits';
+import { checkPath } from '../files/text-file';
 
 /** The launcher's records live here; seed data must not be able to pose as them. */
 const RESERVED = /^(runs|state|bundle)\//;

@@ -1,5 +1,5 @@
-import type { Finding } from './findings';
-import { checkPath, userPath } from './text-file';
+import type { Finding } from '../findings/findings';
+import { checkPath, userPath } from '../files/text-file';
 import type { Jar } from './workload';
 
 const COORDINATES = /^[\w.-]{2,}(:[\w.+-]+){2,3}$/;

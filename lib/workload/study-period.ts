@@ -1,4 +1,4 @@
-import { nearest } from './nearest';
+import { nearest } from '../findings/nearest';
 
 /** Whole days, both ends included, each written `2023-01-08`. */
 export interface DateRange {

@@ -1,4 +1,4 @@
-import type { Change, Finding, Place } from './findings';
+import type { Change, Finding, Place } from '../findings/findings';
 import type { DateRange, StudyPeriod } from './study-period';
 import type { Template } from './template';
 

@@ -4,7 +4,7 @@ import { gunzipSync } from 'node:zlib';
 import { INSTANCE_TYPES, yarnMemoryMiB } from '../../lib/aws/instance-types';
 import { awsPlatform, type AwsSection } from '../../lib/aws/platform';
 import type { DeploymentOptions } from '../../lib/plan/options';
-import { validate } from '../../lib/workload/validate';
+import { validate } from '../../lib/findings/validate';
 import type { Workload } from '../../lib/workload/workload';
 import { describeIf } from '../support/conditions';
 import { ROOT } from '../support/paths';

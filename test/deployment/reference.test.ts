@@ -6,7 +6,7 @@ import { parse } from 'yaml';
 import { createProgram } from '../../lib/cli/main';
 import { startingDeploymentFile } from '../../lib/cli/starting-project';
 import { MOST_VALUES } from '../../lib/deployment/yaml-syntax';
-import { formatBytes, LIMITS } from '../../lib/workload/limits';
+import { formatBytes, LIMITS } from '../../lib/files/limits';
 import { ROOT } from '../support/paths';
 
 const page = (name: string) => fs.readFileSync(path.join(ROOT, 'docs', name), 'utf8');

@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { loadDeployment } from '../../lib/deployment/load';
 import { rehearse } from '../../lib/local/plain';
 import { onPath } from '../../lib/local/programs';
-import { listFolder } from '../../lib/workload/folder-files';
+import { listFolder } from '../../lib/files/folder-files';
 import { describeIf } from '../support/conditions';
 import { buildJar } from '../support/java';
 import { ROOT, scratch } from '../support/paths';

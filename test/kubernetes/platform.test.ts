@@ -2,7 +2,7 @@ import { imageIn } from '../../lib/kubernetes/image';
 import { kubernetesPlatform, planKubernetes, type KubernetesSection } from '../../lib/kubernetes/platform';
 import { storeDestination } from '../../lib/kubernetes/store';
 import type { DeploymentOptions } from '../../lib/plan/options';
-import { validate } from '../../lib/workload/validate';
+import { validate } from '../../lib/findings/validate';
 import { job, STORE } from './synth';
 
 type Options = Partial<DeploymentOptions>;

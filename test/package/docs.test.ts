@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { listFolder } from '../../lib/workload/folder-files';
+import { listFolder } from '../../lib/files/folder-files';
 import { pages, withExamples } from '../../scripts/sync-docs';
 import { callCommand } from '../support/command';
 import { ROOT } from '../support/paths';

@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { DeploymentFile } from '../../lib/deployment/deployment-file';
 import { examine } from '../../lib/deployment/examine';
-import { FindingsError, type Finding } from '../../lib/workload/findings';
+import { FindingsError, type Finding } from '../../lib/findings/findings';
 import { scratch } from './paths';
 
 export const JOB = 'workload: { kind: pyspark, script: job.py }\n';

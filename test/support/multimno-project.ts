@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import type { Finding } from '../../lib/workload/findings';
+import type { Finding } from '../../lib/findings/findings';
 import { multimno, type MultimnoProps } from '../../lib/workload/multimno';
 import { addDays, type DateRange } from '../../lib/workload/study-period';
 import { renderTemplate, type Template } from '../../lib/workload/template';

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { listFolder } from '../../lib/workload/folder-files';
+import { listFolder } from '../../lib/files/folder-files';
 import { SAMPLE } from './paths';
 
 /** The sample's gold table, under the home folder. */

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { listFolder } from '../../workload/folder-files';
+import { listFolder } from '../../files/folder-files';
 import { Cache, isSealed, linkOrCopy } from '../cache';
 import { fileStream, hashStream, sha256 } from '../digest';
 import type { LockedJar } from '../lock-file';

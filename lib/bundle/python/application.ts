@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { openApplication } from '../../workload/python-open';
+import { openApplication } from '../../workload/python/open-application';
 import type { PythonRuntime } from '../../workload/workload';
 import { writeUnchanged } from '../artifacts';
 import { isSealed, type Cache } from '../cache';

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import type { PythonRuntime } from '../../workload/workload';
 import { safeName } from '../archives';
 import type { Artifact } from '../bundle';

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { listFolder, soundFiles } from '../../workload/folder-files';
+import { listFolder, soundFiles } from '../../files/folder-files';
 import type { NodeTarget } from '../bundle';
 import { failure } from '../programs';
 import { describeTarget, fitsNode, parseWheelName, type WheelName } from './wheel-names';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { z } from 'zod';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { distinctlyNamed, type Cluster, type Job, type Stack, type StoredObject } from './stack';
 import { TerraformStack } from './terraform';
 

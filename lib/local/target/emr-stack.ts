@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { CloudAssembly, shaped, type Resource } from './cloud-assembly';
 import { distinctlyNamed, type Cluster, type Job, type Stack } from './stack';
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { HOME_LAYOUT } from '../../bundle/node-layout';
 import { launchArguments } from '../../bundle/node-commands';
 import type { RunManifest } from '../../bundle/bundle';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { standIns } from '../inputs';
 import type { RehearsalOptions } from '../rehearsal';
 import { objectsOf } from './object-store';

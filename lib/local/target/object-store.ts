@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { filesBelow, writeFile } from '../folders';
 import { freePorts, type Network } from '../network';
 import type { Python } from '../programs';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { HOME_LAYOUT, NODE_LAYOUT } from '../../bundle/node-layout';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { bucketFolder, filesBelow, inScratchFolder } from '../folders';
 import { Network } from '../network';
 import { requireLinux } from '../programs';

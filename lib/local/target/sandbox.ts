@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { writeFile } from '../folders';
 import { IS_ROOT, type Network } from '../network';
 import { requireProgram, type Python } from '../programs';

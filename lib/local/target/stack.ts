@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { unzipSync } from 'fflate';
 import type { z } from 'zod';
 import type { InstallList } from '../../bundle/installer';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import type { SparkMinor } from '../tools';
 
 export type Target = 'emr' | 'dataproc';

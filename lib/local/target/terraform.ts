@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { z } from 'zod';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { readSynthesized } from './stack';
 
 const SYNTH = 'cdktf synth';

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
 import { parseMebibytes } from '../../plan/sizing';
-import { UserError } from '../../workload/findings';
+import { UserError } from '../../findings/findings';
 import { freePorts } from '../network';
 import { memoryMiB } from '../profile';
 import type { Java } from '../programs';

@@ -1,6 +1,6 @@
-import type { Finding } from '../findings';
-import { parseJson } from '../json-file';
-import { nearest } from '../nearest';
+import type { Finding } from '../../findings/findings';
+import { parseJson } from '../../files/json-file';
+import { nearest } from '../../findings/nearest';
 import type { Job } from './job';
 import { jobRules } from './rules';
 

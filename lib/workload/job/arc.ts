@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Scalar } from '../schemas';
-import { findSecret } from '../secret-detection';
+import { findSecret } from '../../findings/secret-detection';
 import { renderTemplate, templateParts, type Template } from '../template';
 import type { Workload } from '../workload';
 import { readArcJob } from './arc-job-file';

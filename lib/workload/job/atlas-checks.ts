@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { parseJson } from '../json-file';
-import { nearest } from '../nearest';
+import { parseJson } from '../../files/json-file';
+import { nearest } from '../../findings/nearest';
 import { renderTemplate, templateParts, type Template } from '../template';
 import type { Workload } from '../workload';
 import { jobWorkload, type Job } from './job';

@@ -1,12 +1,12 @@
 import * as path from 'node:path';
 import type { z } from 'zod';
-import type { Finding, Place } from '../findings';
+import type { Finding, Place } from '../../findings/findings';
 import { checkInputData } from '../input-data';
 import { jarReference } from '../jar-reference';
-import { nearest } from '../nearest';
+import { nearest } from '../../findings/nearest';
 import { templateParts, type Placeholder, type Template } from '../template';
-import { checkPath, readTextFile, userPath } from '../text-file';
-import { validate } from '../validate';
+import { checkPath, readTextFile, userPath } from '../../files/text-file';
+import { validate } from '../../findings/validate';
 import type { AcceptedClusters, Attachment, Jar, PythonRuntime, SparkSubmit, Step, Workload } from '../workload';
 import type { JobProps, JobText, JobTextPart } from './props';
 import { jobRules } from './rules';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { unzipSync } from 'fflate';
-import { LIMITS } from '../limits';
-import { nearest } from '../nearest';
+import { LIMITS } from '../../files/limits';
+import { nearest } from '../../findings/nearest';
 import type { Job } from './job';
 
 const MANIFEST = 'META-INF/MANIFEST.MF';

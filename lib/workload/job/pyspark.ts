@@ -1,9 +1,9 @@
 import * as path from 'node:path';
 import { z } from 'zod';
-import { listFolder } from '../folder-files';
-import { checkRequirement } from '../requirements';
+import { listFolder } from '../../files/folder-files';
+import { checkRequirement } from '../python/requirements';
 import { WheelPath } from '../schemas';
-import { checkPath } from '../text-file';
+import { checkPath } from '../../files/text-file';
 import type { Template } from '../template';
 import type { Workload } from '../workload';
 import { jobWorkload, type Job } from './job';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
-import { LIMITS } from '../limits';
-import { checkRequirement } from '../requirements';
+import { LIMITS } from '../../files/limits';
+import { checkRequirement } from '../python/requirements';
 import type { Job } from './job';
 
 /** The sound requirements in a file of pip's format, and in those that it includes. Each file is read once. */

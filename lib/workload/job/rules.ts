@@ -1,4 +1,4 @@
-import { defineRules } from '../findings';
+import { defineRules } from '../../findings/findings';
 
 export const jobRules = defineRules({
   'unknown-reference': {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { userPath } from '../text-file';
+import { userPath } from '../../files/text-file';
 import type { Workload } from '../workload';
 import { jobWorkload } from './job';
 import { checkMainClass } from './main-class';

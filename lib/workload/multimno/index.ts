@@ -1,17 +1,17 @@
 import * as path from 'node:path';
-import type { Finding } from '../findings';
+import type { Finding } from '../../findings/findings';
 import { checkInputData } from '../input-data';
-import { checkPath, userPath } from '../text-file';
-import { validate } from '../validate';
+import { checkPath, userPath } from '../../files/text-file';
+import { validate } from '../../findings/validate';
 import type { RunOverrides, Workload } from '../workload';
-import { ConfigTree } from './config-tree';
-import { readPipeline } from './pipeline-file';
+import { ConfigTree } from './config/config-tree';
+import { readPipeline } from './config/pipeline-file';
 import { MultimnoPropsSchema, type MultimnoProps } from './props';
 import { buildRun, rewriteRun, type RewrittenRun, type RunParts } from './run';
 import { buildRuntime } from './runtime';
-import { listSettings } from './settings';
+import { listSettings } from './config/settings';
 import { readSource } from './source';
-import { localJars } from './spark-conf';
+import { localJars } from './spark/conf';
 
 export type { MultimnoProps, MultimnoSettings } from './props';
 

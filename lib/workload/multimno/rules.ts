@@ -1,4 +1,4 @@
-import { defineRules, type FindingDetails, type Finding } from '../findings';
+import { defineRules, type FindingDetails, type Finding } from '../../findings/findings';
 
 export const multimnoRules = defineRules({
   'no-orchestrator': {

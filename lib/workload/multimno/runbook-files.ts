@@ -1,15 +1,15 @@
 import * as path from 'node:path';
 import { addDays, DAY_MS, type ParsedPeriod } from '../study-period';
 import type { Template } from '../template';
-import type { Component } from './component';
-import type { ConfigTree } from './config-tree';
-import { formatDay, formatForEnd, isPlainFormat } from './date-format';
-import type { Assignment, IniFile, IniFiles } from './ini-file';
-import { iniLiteral } from './ini-syntax';
+import type { Component } from './catalogue/component';
+import type { ConfigTree } from './config/config-tree';
+import { formatDay, formatForEnd, isPlainFormat } from './dates/date-format';
+import type { Assignment, IniFile, IniFiles } from './config/ini-file';
+import { iniLiteral } from './config/ini-syntax';
 import { PACKAGE_LINK } from './source';
 import { pipelineText, STEPS_FOLDER } from './steps';
-import { orchestratorCarries } from './submit-arguments';
-import type { Widening } from './widening';
+import { orchestratorCarries } from './spark/submit-arguments';
+import type { Widening } from './dates/widening';
 
 const ELSEWHERE = 'elsewhere';
 /** The names in the working directory that are not the user's. */

@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { Finding, Place } from '../findings';
+import type { Finding, Place } from '../../findings/findings';
 import { jarReference } from '../jar-reference';
-import { checkRequirement } from '../requirements';
-import { checkPath, unreadable, userPath } from '../text-file';
+import { checkRequirement } from '../python/requirements';
+import { checkPath, unreadable, userPath } from '../../files/text-file';
 import type { Jar, Runtime } from '../workload';
 import type { MultimnoProps } from './props';
 import { finding } from './rules';

@@ -1,13 +1,13 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { FindingsError, type Finding } from '../findings';
-import { listFolder } from '../folder-files';
-import type { PythonApplication } from '../python-application';
-import { openApplication } from '../python-open';
-import { pinnedSedona } from '../requirements';
-import { checkPath } from '../text-file';
+import { FindingsError, type Finding } from '../../findings/findings';
+import { listFolder } from '../../files/folder-files';
+import type { PythonApplication } from '../python/application';
+import { openApplication } from '../python/open-application';
+import { pinnedSedona } from '../python/requirements';
+import { checkPath } from '../../files/text-file';
 import type { PythonRuntime } from '../workload';
-import { ComponentIndex } from './component-index';
+import { ComponentIndex } from './catalogue/component-index';
 import { finding } from './rules';
 
 export const ORCHESTRATOR = 'orchestrator_multimno.py';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
-import type { Component } from './component';
-import { CLEAR_SWITCHES } from './known-component';
+import type { Component } from './catalogue/component';
+import { CLEAR_SWITCHES } from './catalogue/known-component';
 
 /** What the component writes: where, which part of it, and for which dates if those never move. */
 function outputOf({ id, label, file, config, known, dates, writes: [main] }: Component): string {

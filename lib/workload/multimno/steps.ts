@@ -1,13 +1,13 @@
 import type { Template } from '../template';
 import type { Step, StepPeriod } from '../workload';
-import { replacesOutput, type Component } from './component';
-import { following } from './component-dates';
-import { formatForEnd } from './date-format';
-import type { Assignment } from './ini-file';
-import { iniLiteral } from './ini-syntax';
-import type { Margin } from './known-component';
+import { replacesOutput, type Component } from './catalogue/component';
+import { following } from './dates/component-dates';
+import { formatForEnd } from './dates/date-format';
+import type { Assignment } from './config/ini-file';
+import { iniLiteral } from './config/ini-syntax';
+import type { Margin } from './catalogue/known-component';
 import { ORCHESTRATOR, PACKAGE_LINK } from './source';
-import { plainTemplate } from './spark-settings';
+import { plainTemplate } from './spark/settings';
 
 export const STEPS_FOLDER = 'steps';
 /** Steps use names of our own: a JVM in the C locale would mangle an accent in one of the user's. */

@@ -1,10 +1,10 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import fc from 'fast-check';
-import { isError } from '../../../lib/workload/findings';
-import { Configuration } from '../../../lib/workload/multimno/configuration';
-import { IniFile } from '../../../lib/workload/multimno/ini-file';
-import { iniLiteral, parseIni, SHIELD } from '../../../lib/workload/multimno/ini-syntax';
+import { isError } from '../../../lib/findings/findings';
+import { Configuration } from '../../../lib/workload/multimno/config/configuration';
+import { IniFile } from '../../../lib/workload/multimno/config/ini-file';
+import { iniLiteral, parseIni, SHIELD } from '../../../lib/workload/multimno/config/ini-syntax';
 import type { RunOverrides } from '../../../lib/workload/workload';
 import { describeWithRealMultimno, REAL_MULTIMNO } from '../../support/conditions';
 import { build, DAYS, GENERAL, ids, onNode, readWithPython, type PythonReading } from '../../support/multimno-project';

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { isError } from '../../../lib/workload/findings';
+import { isError } from '../../../lib/findings/findings';
 import { multimno, type MultimnoProps } from '../../../lib/workload/multimno';
-import { CATALOGUE } from '../../../lib/workload/multimno/catalogue';
+import { CATALOGUE } from '../../../lib/workload/multimno/catalogue/catalogue';
 import { describeWithRealMultimno, REAL_MULTIMNO } from '../../support/conditions';
 import { applicationFiles, ids, PERIOD, pipelineJson, readWithPython, stepInis } from '../../support/multimno-project';
 import { scratch } from '../../support/paths';
