@@ -5,8 +5,8 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { App, CfnOutput, Fn, Stack } from 'aws-cdk-lib/core';
 import type { DeploymentOptions } from '../plan/options';
 import { EmrDeployment, type EmrDeploymentProps } from './deployment';
-import type { AwsSection } from './settings';
-import { stackNames } from './stack-names';
+import type { AwsSection } from './settings/schema';
+import { stackNames } from './settings/stack-names';
 import { existingStorage, storageFrom } from './storage-stack';
 
 function ifGiven<Value, Result>(value: Value | undefined, use: (value: Value) => Result): Result | undefined {

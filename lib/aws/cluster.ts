@@ -8,21 +8,21 @@ import { Construct } from 'constructs';
 import { planDeployment } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import { stageBundle } from '../plan/staged-bundle';
-import { Alerts } from './alerts';
-import { Blueprint, NO_TLS_BETWEEN_NODES } from './blueprint';
-import { checkCluster } from './checks';
-import { clusterParts } from './cluster-parts';
-import type { EmrClusterProps } from './cluster-props';
-import { clusterShape, hasSchedule } from './cluster-shape';
-import { CLUSTER_TAG } from './cluster-tag';
-import { applyTags, report } from './common';
-import { addDashboard } from './dashboard';
-import { explain } from './explain';
-import { OwnClusters } from './own-clusters';
-import { ClusterPropsSchema } from './props-schemas';
-import { EMR_POLICY_TAG } from './roles';
+import { Alerts } from './alerts/alerts';
+import { Blueprint, NO_TLS_BETWEEN_NODES } from './cluster/blueprint';
+import { checkCluster } from './settings/checks';
+import { clusterParts } from './cluster/parts';
+import type { EmrClusterProps } from './cluster/props';
+import { clusterShape, hasSchedule } from './settings/cluster-shape';
+import { CLUSTER_TAG } from './cluster/tag';
+import { applyTags, report } from './common/helpers';
+import { addDashboard } from './alerts/dashboard';
+import { explain } from './common/explain';
+import { OwnClusters } from './runs/own-clusters';
+import { ClusterPropsSchema } from './settings/props-schemas';
+import { EMR_POLICY_TAG } from './access/roles';
 import type { EmrStorage } from './storage';
-import { checkSubnet } from './subnet-choice';
+import { checkSubnet } from './network/subnet-choice';
 
 /**
  * A cluster that is ready for the workload, with its network, roles and alerts; or, with `clusterPerRun`,

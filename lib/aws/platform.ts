@@ -1,7 +1,7 @@
 import type { Platform } from '../plan/platform';
-import { checkCluster, checkRunsOnDeploy } from './checks';
-import { clusterShape } from './cluster-shape';
-import { AwsSectionSchema, type AwsSection } from './settings';
+import { checkCluster, checkRunsOnDeploy } from './settings/checks';
+import { clusterShape } from './settings/cluster-shape';
+import { AwsSectionSchema, type AwsSection } from './settings/schema';
 
 export type { AwsSection };
 

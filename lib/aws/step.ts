@@ -7,15 +7,15 @@ import { planRules } from '../plan/rules';
 import type { StagedRun } from '../plan/staged-bundle';
 import { FindingsError } from '../findings/findings';
 import type { EmrCluster } from './cluster';
-import { clusterParts, type ClusterParts } from './cluster-parts';
-import { allow, applyTags } from './common';
-import { ExecutionWait } from './execution-wait';
-import { Handler } from './handler';
-import { StepPropsSchema } from './props-schemas';
-import type { RunOutput, StepDefinition } from './run-output';
-import { addSchedule, startAccess } from './schedule';
-import type { EmrRunSettings } from './settings';
-import { deployStep, launcherStep } from './step-definition';
+import { clusterParts, type ClusterParts } from './cluster/parts';
+import { allow, applyTags } from './common/helpers';
+import { ExecutionWait } from './runs/execution-wait';
+import { Handler } from './common/handler';
+import { StepPropsSchema } from './settings/props-schemas';
+import type { RunOutput, StepDefinition } from './runs/run-output';
+import { addSchedule, startAccess } from './runs/schedule';
+import type { EmrRunSettings } from './settings/schema';
+import { deployStep, launcherStep } from './runs/step-definition';
 
 export interface EmrStepProps extends EmrRunSettings {
   readonly cluster: EmrCluster;

@@ -3,8 +3,8 @@ import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { CfnParameter as StoredParameter } from 'aws-cdk-lib/aws-ssm';
 import { CfnParameter, type Stack } from 'aws-cdk-lib/core';
 import type { DeploymentOptions } from '../plan/options';
-import { applyTags } from './common';
-import type { AwsSection } from './settings';
+import { applyTags } from './common/helpers';
+import type { AwsSection } from './settings/schema';
 import { EmrStorage, type EmrStorageProps } from './storage';
 
 type BucketAndKey = Pick<EmrStorageProps, 'bucket' | 'key'>;

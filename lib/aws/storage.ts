@@ -6,10 +6,10 @@ import { HOME_LAYOUT } from '../bundle/node-layout';
 import type { DeploymentOptions } from '../plan/options';
 import { homeIn } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
-import { checkTags } from './checks';
-import { applyTags, report } from './common';
-import { explain } from './explain';
-import { StoragePropsSchema } from './props-schemas';
+import { checkTags } from './settings/checks';
+import { applyTags, report } from './common/helpers';
+import { explain } from './common/explain';
+import { StoragePropsSchema } from './settings/props-schemas';
 
 export interface EmrStorageProps extends Pick<DeploymentOptions, 'prefix' | 'tags'> {
   /** @default - a versioned, encrypted, TLS-only bucket that outlives the stack */

@@ -49,7 +49,11 @@ async function find(
     }
     const { prefix, runs } = source.top;
     const options = { prefix, endpoint, runNames: runs === undefined ? [DEFAULT_RUN] : Object.keys(runs) };
-    return (await import('../kubernetes/deployed.js')).findDeployed(name, soundSection(source, platform), options);
+    return (await import('../kubernetes/client/deployed.js')).findDeployed(
+      name,
+      soundSection(source, platform),
+      options,
+    );
   }
   if (endpoint !== undefined) {
     throw new UserError("--endpoint is for a Kubernetes deployment's store\n  remedy: leave it out");
@@ -57,10 +61,10 @@ async function find(
   const sectioned = outputs === undefined || source?.platforms.includes(platform) === true ? source : undefined;
   if (platform === 'aws') {
     const section = sectioned && soundSection(sectioned, platform);
-    return (await import('../aws/deployed.js')).findDeployed(name, section, outputs);
+    return (await import('../aws/client/deployed.js')).findDeployed(name, section, outputs);
   }
   const section = sectioned && soundSection(sectioned, platform);
-  return (await import('../gcp/deployed.js')).findDeployed(name, section, outputs);
+  return (await import('../gcp/client/deployed.js')).findDeployed(name, section, outputs);
 }
 
 /** Finds the deployed stack and hands it to `use`, putting whatever the cloud's SDK throws into plain words. */

@@ -1,7 +1,7 @@
 import { loadDeployment } from '../deployment/load';
 import { planKubernetes } from '../kubernetes/platform';
-import { storeOf } from '../kubernetes/store';
-import { uploadBundle } from '../kubernetes/upload';
+import { storeOf } from '../kubernetes/settings/store';
+import { uploadBundle } from '../kubernetes/client/upload';
 import { stageBundle } from '../plan/staged-bundle';
 import { FindingsError, isError } from '../findings/findings';
 import { counted } from './report';

@@ -1,6 +1,6 @@
-import { awsRules } from '../aws/rules';
-import { gcpRules } from '../gcp/rules';
-import { kubernetesRules } from '../kubernetes/rules';
+import { awsRules } from '../aws/settings/rules';
+import { gcpRules } from '../gcp/settings/rules';
+import { kubernetesRules } from '../kubernetes/settings/rules';
 import { planRules } from '../plan/rules';
 import { fileRules } from '../files/rules';
 import type { Rule } from '../findings/findings';

@@ -1,11 +1,11 @@
-import './defer-archiver';
+import './common/defer-archiver';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { GoogleProvider } from '@cdktf/provider-google/lib/provider';
 import { App, GcsBackend, LocalBackend, TerraformStack } from 'cdktf';
 import type { DeploymentOptions } from '../plan/options';
 import { DataprocDeployment } from './deployment';
-import { resourceName } from './names';
+import { resourceName } from './settings/names';
 import type { GcpSection } from './platform';
 
 /** The app of a deployment file: one stack, named after it. */

@@ -8,19 +8,19 @@ import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from 
 import { planDeployment } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
-import { Alerts } from './alerts';
-import { standingConfig, type ClusterSpecification } from './cluster-config';
-import { clusterProperties } from './cluster-properties';
-import { shapeCluster, type ClusterShape } from './cluster-shape';
-import { IMAGE_PYTHON } from './images';
-import { Network } from './network';
-import { NodeAccess } from './node-access';
+import { Alerts } from './alerts/alerts';
+import { standingConfig, type ClusterSpecification } from './cluster/config';
+import { clusterProperties } from './cluster/properties';
+import { shapeCluster, type ClusterShape } from './settings/cluster-shape';
+import { IMAGE_PYTHON } from './settings/images';
+import { Network } from './network/network';
+import { NodeAccess } from './access/node-access';
 import { describeDataproc } from './platform';
-import { attachFindings, enableApis, placementOf, type Placement } from './project';
-import { ClusterSettingsSchema, type ClusterSettings, type ProjectSettings } from './settings';
+import { attachFindings, enableApis, placementOf, type Placement } from './common/project';
+import { ClusterSettingsSchema, type ClusterSettings, type ProjectSettings } from './settings/schema';
 import { DataprocStorage } from './storage';
-import { holdsToken, literalMap } from './terraform-text';
-import { Uploads } from './uploads';
+import { holdsToken, literalMap } from './common/terraform-text';
+import { Uploads } from './cluster/uploads';
 
 export interface DataprocClusterProps
   extends Omit<DeploymentOptions, 'prefix'>, ClusterSettings, Pick<ProjectSettings, 'name'> {

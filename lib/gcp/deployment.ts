@@ -6,14 +6,14 @@ import { z } from 'zod';
 import { DeploymentOptionsSchema, WorkloadSchema, type DeploymentOptions } from '../plan/options';
 import { settleFindings } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
-import type { Alerts } from './alerts';
-import { checkRunsOnDeploy } from './checks';
+import type { Alerts } from './alerts/alerts';
+import { checkRunsOnDeploy } from './settings/checks';
 import { ClusterPropsSchema, DataprocCluster, type DataprocClusterProps } from './cluster';
-import { DESCRIPTOR_OBJECT, type Descriptor } from './descriptor';
+import { DESCRIPTOR_OBJECT, type Descriptor } from './runs/descriptor';
 import { DataprocJob } from './job';
 import { describeDataproc } from './platform';
-import { attachFindings, placementOf } from './project';
-import { DataprocSettingsSchema, type DataprocSettings } from './settings';
+import { attachFindings, placementOf } from './common/project';
+import { DataprocSettingsSchema, type DataprocSettings } from './settings/schema';
 import { DataprocStorage, StoragePropsSchema, type DataprocStorageProps } from './storage';
 
 export interface DataprocDeploymentProps extends DeploymentOptions, DataprocSettings {}

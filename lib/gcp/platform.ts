@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { DeploymentOptions } from '../plan/options';
 import type { Platform } from '../plan/platform';
-import { checkCombination, checkOptions, checkRunsOnDeploy, checkSettings } from './checks';
-import { profileOf, shapeCluster } from './cluster-shape';
-import { BUCKET_NAME } from './names';
-import { DataprocSettingsSchema, type DataprocSettings } from './settings';
+import { checkCombination, checkOptions, checkRunsOnDeploy, checkSettings } from './settings/checks';
+import { profileOf, shapeCluster } from './settings/cluster-shape';
+import { BUCKET_NAME } from './settings/names';
+import { DataprocSettingsSchema, type DataprocSettings } from './settings/schema';
 
 /** The `gcp` section of a deployment file. */
 export interface GcpSection extends DataprocSettings {

@@ -7,11 +7,16 @@ import { HOME_LAYOUT } from '../bundle/node-layout';
 import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options';
 import { homeIn } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
-import { checkLabels, checkSettings } from './checks';
-import { EncryptionKey } from './key';
-import { bucketName } from './names';
-import { attachFindings, enableApis, placementOf, type Placement } from './project';
-import { ProjectSettingsSchema, StorageSettingsSchema, type ProjectSettings, type StorageSettings } from './settings';
+import { checkLabels, checkSettings } from './settings/checks';
+import { EncryptionKey } from './access/key';
+import { bucketName } from './settings/names';
+import { attachFindings, enableApis, placementOf, type Placement } from './common/project';
+import {
+  ProjectSettingsSchema,
+  StorageSettingsSchema,
+  type ProjectSettings,
+  type StorageSettings,
+} from './settings/schema';
 
 export interface DataprocStorageProps
   extends ProjectSettings, StorageSettings, Pick<DeploymentOptions, 'prefix' | 'tags'> {}

@@ -2,7 +2,7 @@ import { App, Chart } from 'cdk8s';
 import type { DeploymentOptions } from '../plan/options';
 import { FindingsError, isError } from '../findings/findings';
 import { KubernetesDeployment } from './deployment';
-import type { KubernetesSection } from './settings';
+import type { KubernetesSection } from './settings/types';
 
 /** Writes what holds data to `0000-storage.k8s.yaml`, and all that can be removed and made again to `0001-runs.k8s.yaml`. */
 export function synthesize(

@@ -5,16 +5,16 @@ import { DeploymentOptionsSchema, type DeploymentOptions } from '../plan/options
 import { requireValidProps } from '../plan/platform';
 import { stageBundle, type StagedBundle } from '../plan/staged-bundle';
 import type { Finding } from '../findings/findings';
-import { airGapPolicy, apiServerPolicy } from './air-gap';
-import { attachFindings, defaultName, DeploymentName, namespaceOf, objectsIn } from './api-objects';
+import { airGapPolicy, apiServerPolicy } from './network/air-gap';
+import { attachFindings, defaultName, DeploymentName, namespaceOf, objectsIn } from './common/api-objects';
 import { planKubernetes } from './platform';
-import { ClusterSettingsSchema, NamespaceName, StoreSchema } from './schemas';
-import type { ClusterSettings, Store } from './settings';
-import { hasExecutorPods } from './sizes';
-import { sparkConfigMap } from './spark-config';
-import { deploymentLabels } from './spark-pods';
-import { storeAddress } from './store';
-import { uploadBundle, type Uploaded, type UploadOptions } from './upload';
+import { ClusterSettingsSchema, NamespaceName, StoreSchema } from './settings/schema';
+import type { ClusterSettings, Store } from './settings/types';
+import { hasExecutorPods } from './settings/sizes';
+import { sparkConfigMap } from './cluster/spark-config';
+import { deploymentLabels } from './cluster/spark-pods';
+import { storeAddress } from './settings/store';
+import { uploadBundle, type Uploaded, type UploadOptions } from './client/upload';
 
 export interface KubernetesClusterProps extends DeploymentOptions, ClusterSettings {
   /**

@@ -3,16 +3,16 @@ import { Construct } from 'constructs';
 import type { DeploymentOptions } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
 import type { Finding } from '../findings/findings';
-import { attachFindings, defaultName } from './api-objects';
-import { checkStoreChoice } from './checks';
+import { attachFindings, defaultName } from './common/api-objects';
+import { checkStoreChoice } from './settings/checks';
 import { ClusterPropsSchema, KubernetesCluster } from './cluster';
 import { KubernetesJob } from './job';
 import { KubernetesNamespace } from './namespace';
-import { KubernetesSectionSchema } from './schemas';
-import type { KubernetesSection } from './settings';
-import { storeOf, trialStoreSettings } from './store';
+import { KubernetesSectionSchema } from './settings/schema';
+import type { KubernetesSection } from './settings/types';
+import { storeOf, trialStoreSettings } from './settings/store';
 import { KubernetesTrialStore } from './trial-store';
-import type { Uploaded, UploadOptions } from './upload';
+import type { Uploaded, UploadOptions } from './client/upload';
 
 export interface KubernetesDeploymentProps extends DeploymentOptions, KubernetesSection {
   /**

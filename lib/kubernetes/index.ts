@@ -11,6 +11,6 @@ export type {
   Store,
   Toleration,
   TrialStoreSettings,
-} from './settings';
+} from './settings/types';
 export { KubernetesTrialStore, type KubernetesTrialStoreProps } from './trial-store';
-export type { Uploaded, UploadOptions } from './upload';
+export type { Uploaded, UploadOptions } from './client/upload';

@@ -6,11 +6,18 @@ import { unixCron } from '../plan/cron';
 import { DEFAULT_RUN } from '../plan/plan';
 import { requireValidProps } from '../plan/platform';
 import type { StagedRun } from '../plan/staged-bundle';
-import { objectsIn } from './api-objects';
+import { objectsIn } from './common/api-objects';
 import type { KubernetesCluster } from './cluster';
-import { COMPONENT_LABEL, cronJobName, DEPLOYMENT_LABEL, nameByContent, RUN_LABEL, uiServiceName } from './names';
-import { UI_PORT } from './pod-layout';
-import { deploymentLabels, driverPod, GRACE_SECONDS, UPLOAD_WAIT_MINUTES } from './spark-pods';
+import {
+  COMPONENT_LABEL,
+  cronJobName,
+  DEPLOYMENT_LABEL,
+  nameByContent,
+  RUN_LABEL,
+  uiServiceName,
+} from './settings/names';
+import { UI_PORT } from './cluster/pod-layout';
+import { deploymentLabels, driverPod, GRACE_SECONDS, UPLOAD_WAIT_MINUTES } from './cluster/spark-pods';
 
 export interface KubernetesJobProps {
   readonly cluster: KubernetesCluster;

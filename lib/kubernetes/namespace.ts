@@ -3,9 +3,9 @@ import { Construct } from 'constructs';
 import { z } from 'zod';
 import { DeploymentOptionsSchema } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
-import { attachFindings, objectsIn } from './api-objects';
-import { checkTags } from './checks';
-import { NamespaceName } from './schemas';
+import { attachFindings, objectsIn } from './common/api-objects';
+import { checkTags } from './settings/checks';
+import { NamespaceName } from './settings/schema';
 
 export interface KubernetesNamespaceProps {
   readonly name: string;

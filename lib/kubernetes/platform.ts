@@ -2,13 +2,13 @@ import type { Machine } from '../plan/cluster-profile';
 import type { DeploymentOptions } from '../plan/options';
 import { planDeployment, type DeploymentPlan } from '../plan/plan';
 import type { Platform } from '../plan/platform';
-import { checkKubernetes } from './checks';
-import { imageContents, sparkImage } from './image';
-import { KubernetesSectionSchema } from './schemas';
-import type { KubernetesSection, PodSize } from './settings';
-import { hasExecutorPods, podSize } from './sizes';
+import { checkKubernetes } from './settings/checks';
+import { imageContents, sparkImage } from './settings/image';
+import { KubernetesSectionSchema } from './settings/schema';
+import type { KubernetesSection, PodSize } from './settings/types';
+import { hasExecutorPods, podSize } from './settings/sizes';
 
-export type { KubernetesSection } from './settings';
+export type { KubernetesSection } from './settings/types';
 
 function pod(type: string, key: string, size: PodSize | undefined): Machine {
   const { cores, memoryGiB } = podSize(size);

@@ -3,14 +3,14 @@ import { Construct } from 'constructs';
 import type { PodSpec } from 'kubernetes-types/core/v1';
 import { DeploymentOptionsSchema } from '../plan/options';
 import { requireValidProps } from '../plan/platform';
-import { attachFindings, defaultName, DeploymentName, namespaceOf, objectsIn } from './api-objects';
-import { checkTags } from './checks';
-import { imageIn } from './image';
-import { COMPONENT_LABEL, DEPLOYMENT_LABEL } from './names';
-import { CONTAINER_SECURITY, restrictedPod, storeKeys } from './pod-basics';
-import { NamespaceName, RegistrySchema, TrialStoreSchema } from './schemas';
-import type { RegistrySettings, Store, TrialStoreSettings } from './settings';
-import { TRIAL_STORE_PORT, trialStoreName, trialStoreOf } from './store';
+import { attachFindings, defaultName, DeploymentName, namespaceOf, objectsIn } from './common/api-objects';
+import { checkTags } from './settings/checks';
+import { imageIn } from './settings/image';
+import { COMPONENT_LABEL, DEPLOYMENT_LABEL } from './settings/names';
+import { CONTAINER_SECURITY, restrictedPod, storeKeys } from './cluster/pod-basics';
+import { NamespaceName, RegistrySchema, TrialStoreSchema } from './settings/schema';
+import type { RegistrySettings, Store, TrialStoreSettings } from './settings/types';
+import { TRIAL_STORE_PORT, trialStoreName, trialStoreOf } from './settings/store';
 
 export interface KubernetesTrialStoreProps extends TrialStoreSettings, RegistrySettings {
   /**

@@ -1,4 +1,4 @@
-import { findOutputs } from '../../lib/aws/find-outputs';
+import { findOutputs } from '../../lib/aws/client/find-outputs';
 import { scratch } from '../support/paths';
 
 function output(deployment: string, bucket: string): string {

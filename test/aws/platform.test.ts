@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { INSTANCE_TYPES, yarnMemoryMiB } from '../../lib/aws/instance-types';
+import { INSTANCE_TYPES, yarnMemoryMiB } from '../../lib/aws/settings/instance-types';
 import { awsPlatform, type AwsSection } from '../../lib/aws/platform';
 import type { DeploymentOptions } from '../../lib/plan/options';
 import { validate } from '../../lib/findings/validate';

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { EmrCluster, EmrStep, EmrStorage } from '../../lib/aws';
-import { eventBridgeCron } from '../../lib/aws/schedule';
+import { eventBridgeCron } from '../../lib/aws/runs/schedule';
 import { parseCron } from '../../lib/plan/cron';
 import { deploy, job, newStack } from '../support/cloudformation';
 

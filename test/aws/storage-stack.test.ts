@@ -1,5 +1,5 @@
 import { addStacks } from '../../lib/aws/app';
-import type { AwsSection } from '../../lib/aws/settings';
+import type { AwsSection } from '../../lib/aws/settings/schema';
 import { job, newApp, readable } from '../support/cloudformation';
 
 const KEY = 'arn:aws:kms:eu-west-1:111122223333:key/1234abcd-12ab-34cd-56ef-1234567890ab';

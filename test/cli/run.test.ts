@@ -9,8 +9,8 @@ import { scratch } from '../support/paths';
 import { homeWith, record } from '../support/records';
 
 const mockFind = jest.fn<Promise<Deployed>, unknown[]>();
-jest.mock('../../lib/aws/deployed', () => ({ findDeployed: (...args: unknown[]) => mockFind('aws', ...args) }));
-jest.mock('../../lib/gcp/deployed', () => ({ findDeployed: (...args: unknown[]) => mockFind('gcp', ...args) }));
+jest.mock('../../lib/aws/client/deployed', () => ({ findDeployed: (...args: unknown[]) => mockFind('aws', ...args) }));
+jest.mock('../../lib/gcp/client/deployed', () => ({ findDeployed: (...args: unknown[]) => mockFind('gcp', ...args) }));
 
 // The workload's sources are absent, as they are for an operator.
 const FILE = deploymentFile('name: study\nworkload: { kind: multimno, source: absent }\naws: { region: eu-west-1 }');

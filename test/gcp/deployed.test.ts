@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { TerraformVariable } from 'cdktf';
-import { findDeployed } from '../../lib/gcp/deployed';
+import { findDeployed } from '../../lib/gcp/client/deployed';
 import { describeIf } from '../support/conditions';
 import { canGoOffline, Offline, type Finished } from '../support/offline';
 import { COMMAND, scratch } from '../support/paths';

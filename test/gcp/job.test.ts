@@ -4,7 +4,7 @@ import { TerraformVariable, type TerraformStack } from 'cdktf';
 import { zipSync } from 'fflate';
 import { DataprocCluster, DataprocJob, DataprocStorage } from '../../lib/gcp';
 import { synthesize } from '../../lib/gcp/app';
-import { launchQuery } from '../../lib/gcp/pig';
+import { launchQuery } from '../../lib/gcp/runs/pig';
 import { pyspark } from '../../lib/workload/job/pyspark';
 import { sparkJar } from '../../lib/workload/job/spark-jar';
 import type { SparkSubmit } from '../../lib/workload/workload';

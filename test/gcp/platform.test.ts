@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import * as path from 'node:path';
 import fc from 'fast-check';
-import { describeMachine } from '../../lib/gcp/machines';
-import { bucketName, NAME_PATTERN, resourceName, runClusterPrefix, runId } from '../../lib/gcp/names';
+import { describeMachine } from '../../lib/gcp/settings/machines';
+import { bucketName, NAME_PATTERN, resourceName, runClusterPrefix, runId } from '../../lib/gcp/settings/names';
 import { gcpPlatform, type GcpSection } from '../../lib/gcp/platform';
 import type { DeploymentOptions } from '../../lib/plan/options';
 import { planDeployment } from '../../lib/plan/plan';
@@ -19,7 +19,7 @@ const KEY = 'projects/my-project/locations/europe-west1/keyRings/ring/cryptoKeys
 const NIGHTLY = { runs: { nightly: { schedule: '0 2 * * *' } } };
 
 test('the platform loads without CDKTF or the SDKs', () => {
-  const probe = `require('./platform'); require('./deployed'); console.log(Object.keys(require.cache).join('\\n'))`;
+  const probe = `require('./platform'); require('./client/deployed'); console.log(Object.keys(require.cache).join('\\n'))`;
   const loaded = execFileSync(process.execPath, ['-e', probe], { cwd: path.join(ROOT, 'dist', 'lib', 'gcp') });
   expect(String(loaded)).toContain('zod');
   expect(String(loaded)).not.toMatch(/node_modules.(@?cdktf|@google-cloud|constructs)/);

@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { TerraformVariable } from 'cdktf';
 import fc from 'fast-check';
-import { literal } from '../../lib/gcp/terraform-text';
+import { literal } from '../../lib/gcp/common/terraform-text';
 import { pyspark } from '../../lib/workload/job/pyspark';
 import { describeIf } from '../support/conditions';
 import { scratch } from '../support/paths';

@@ -7,7 +7,7 @@ import {
   KubernetesTrialStore,
   type KubernetesDeploymentProps,
 } from '../../lib/kubernetes';
-import { literal } from '../../lib/kubernetes/literal';
+import { literal } from '../../lib/kubernetes/common/literal';
 import { containersOf, executorTemplates, expand, ofKind, only, podsOf } from '../support/kubernetes-manifests';
 import { job, propsWith, sparkDefaultsOf, STORE, synth } from './synth';
 

@@ -1,6 +1,6 @@
-import { imageIn } from '../../lib/kubernetes/image';
+import { imageIn } from '../../lib/kubernetes/settings/image';
 import { kubernetesPlatform, planKubernetes, type KubernetesSection } from '../../lib/kubernetes/platform';
-import { storeDestination } from '../../lib/kubernetes/store';
+import { storeDestination } from '../../lib/kubernetes/settings/store';
 import type { DeploymentOptions } from '../../lib/plan/options';
 import { validate } from '../../lib/findings/validate';
 import { job, STORE } from './synth';

@@ -53,7 +53,7 @@ const calls = {
   },
 
   async start(deployment, run, options) {
-    const deployed = await require('../../dist/lib/aws/deployed').findDeployed(...deployment);
+    const deployed = await require('../../dist/lib/aws/client/deployed').findDeployed(...deployment);
     lastStarted = await deployed.start(run, options);
     return lastStarted.description;
   },

@@ -1,0 +1,89 @@
+import { launchArguments } from '../../bundle/node-commands';
+import type { Deployed, StartedRun } from '../../runs/deployed';
+import { loadPeer } from '../../runs/load-peer';
+import { UserError } from '../../findings/findings';
+import { AWS_SDK, findOutputs } from './find-outputs';
+import type { StepDefinition } from '../runs/run-output';
+import type { AwsSection } from '../settings/schema';
+
+const STEP_AT_WORK = ['PENDING', 'RUNNING', 'CANCEL_PENDING'];
+
+function lastWord(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join(': ');
+}
+
+async function addStep(region: string, ClusterId: string, step: StepDefinition, more: string[]): Promise<StartedRun> {
+  const sdk = await loadPeer(AWS_SDK, () => import('@aws-sdk/client-emr'));
+  const client = new sdk.EMRClient({ region });
+
+  /** Why the cluster has ended, if it has. */
+  async function clusterEnd(): Promise<string | undefined> {
+    const status = (await client.send(new sdk.DescribeClusterCommand({ ClusterId }))).Cluster?.Status;
+    if (status?.State?.startsWith('TERMINAT') !== true) return undefined;
+    return lastWord(`cluster ${ClusterId} has ended`, status.StateChangeReason?.Message);
+  }
+
+  const ended = await clusterEnd();
+  if (ended !== undefined) {
+    throw new UserError(
+      `${ended}\n  remedy: Raise aws.clusterRevision by one and deploy to get a new one, or set 'clusterPerRun: true'. The data is kept.`,
+    );
+  }
+  const Steps = [{ ...step, HadoopJarStep: { ...step.HadoopJarStep, Args: [...step.HadoopJarStep.Args, ...more] } }];
+  const [StepId] = (await client.send(new sdk.AddJobFlowStepsCommand({ JobFlowId: ClusterId, Steps }))).StepIds ?? [];
+  return {
+    description: `EMR step ${StepId} on cluster ${ClusterId}`,
+    async ended() {
+      const status = (await client.send(new sdk.DescribeStepCommand({ ClusterId, StepId }))).Step?.Status;
+      if (STEP_AT_WORK.includes(status?.State ?? '')) return undefined;
+      return lastWord(status?.State, status?.FailureDetails?.Message, await clusterEnd());
+    },
+  };
+}
+
+async function startExecution(
+  region: string,
+  stateMachineArn: string,
+  id: string,
+  more: string[],
+): Promise<StartedRun> {
+  const sdk = await loadPeer(AWS_SDK, () => import('@aws-sdk/client-sfn'));
+  const client = new sdk.SFNClient({ region });
+  const input = JSON.stringify({ arguments: more });
+  const { executionArn } = await client.send(new sdk.StartExecutionCommand({ stateMachineArn, name: id, input }));
+  return {
+    description: `execution ${executionArn}, on a cluster of its own`,
+    async ended() {
+      const { status, error, cause } = await client.send(new sdk.DescribeExecutionCommand({ executionArn }));
+      return status === 'RUNNING' ? undefined : lastWord(status, error, cause);
+    },
+  };
+}
+
+/** Reads the outputs of the compute stack, or those in a file from `cdk deploy --outputs-file`. */
+export async function findDeployed(
+  name: string,
+  section: AwsSection | undefined,
+  outputsFile?: string,
+): Promise<Deployed> {
+  const outputs = await findOutputs(name, section, outputsFile);
+  const [{ region, bucket, prefix }] = outputs;
+  const { S3Client } = await loadPeer(AWS_SDK, () => import('@aws-sdk/client-s3'));
+  const { s3Home } = await import('../../runs/s3-home.js');
+  const runNames = outputs.map(({ run }) => run).sort();
+  return {
+    home: s3Home(new S3Client({ region, followRegionRedirects: true }), bucket, prefix),
+    runNames,
+    async start(runName, options) {
+      const start = outputs.find(({ run }) => run === runName)?.start;
+      if (start === undefined) {
+        throw new UserError(`there is no run '${runName}'\n  remedy: Name one of ${runNames.join(', ')}.`);
+      }
+      // The deployed command names the layer itself.
+      const more = launchArguments('', options).filter((argument) => !argument.startsWith('layer='));
+      return 'clusterId' in start
+        ? addStep(region, start.clusterId, start.step, more)
+        : startExecution(region, start.stateMachineArn, options.id, more);
+    },
+  };
+}

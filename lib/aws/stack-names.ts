@@ -1,5 +1,0 @@
-import type { AwsSection } from './settings';
-
-export function stackNames(name: string, section: AwsSection = {}): { storage: string; compute: string } {
-  return { storage: `${name}-storage`, compute: section.stackName ?? `${name}-compute` };
-}
