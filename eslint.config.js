@@ -1,7 +1,7 @@
 const js = require('@eslint/js');
 const typescript = require('typescript-eslint');
 
-const PLATFORMS = ['aws', 'gcp', 'kubernetes', 'local'];
+const PLATFORMS = ['aws', 'gcp', 'kubernetes', 'rehearsal'];
 
 /** The folders of lib/ that each folder may import, besides itself. */
 const MAY_IMPORT = {

@@ -7,6 +7,6 @@ if (args[0] === 'check' || args[0] === 'synth') {
   quickStart().runCheckOrSynth(args);
 } else {
   const { main } = require('../lib/cli/main') as typeof import('../lib/cli/main');
-  const { runProgram } = require('../lib/cli/report') as typeof import('../lib/cli/report');
+  const { runProgram } = require('../lib/cli/output/report') as typeof import('../lib/cli/output/report');
   runProgram(() => main(args));
 }

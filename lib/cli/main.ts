@@ -10,7 +10,7 @@ type CommandFunction = (options: object) => Promise<number>;
 /** The module of `name` exports `<name>Command`. `import()` would start Node's slower ES module loader. */
 function requireCommand(name: string): CommandFunction {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return require(path.join(__dirname, name))[`${name}Command`];
+  return require(path.join(__dirname, 'commands', name))[`${name}Command`];
 }
 
 function platformOption(description: string, ...more: string[]): Option {

@@ -1,8 +1,8 @@
 // What runs at every check and synth. scripts/bundle-programs.js puts it and all that it needs in one file.
-import { checkCommand } from './check';
+import { checkCommand } from './commands/check';
 import { main } from './main';
-import { runProgram } from './report';
-import { synthCommand } from './synth';
+import { runProgram } from './output/report';
+import { synthCommand } from './commands/synth';
 
 export { runApp } from './run-app';
 

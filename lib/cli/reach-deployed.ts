@@ -8,7 +8,7 @@ import { findLocalHome } from '../runs/local-home';
 import { FindingsError, isError, UserError } from '../findings/findings';
 import { readTextFile, userPath } from '../files/text-file';
 import { choosePlatform } from './choose-platform';
-import { explainCloudError } from './cloud-errors';
+import { explainCloudError } from './output/cloud-errors';
 
 export interface DeployedOptions {
   readonly file?: string;

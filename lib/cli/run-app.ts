@@ -3,8 +3,8 @@ import { DeploymentFile } from '../deployment/deployment-file';
 import { findDeploymentFile } from '../deployment/find-file';
 import type { PlatformName } from '../deployment/platforms';
 import { UserError } from '../findings/findings';
-import { runProgram } from './report';
-import { synthesize } from './synth';
+import { runProgram } from './output/report';
+import { synthesize } from './commands/synth';
 
 function readArguments(): { file?: string; out?: string } {
   try {

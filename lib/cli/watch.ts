@@ -1,6 +1,6 @@
 import type { HomeFolder } from '../runs/deployed';
 import { followRun, type Followed, type FollowOptions } from '../runs/follow';
-import { firstLineOf } from './cloud-errors';
+import { firstLineOf } from './output/cloud-errors';
 
 const INTERRUPTED = 130;
 

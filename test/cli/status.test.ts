@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { formatDuration } from '../../lib/cli/status-words';
+import { formatDuration } from '../../lib/cli/output/status-words';
 import { callCommand } from '../support/command';
 import { scratch } from '../support/paths';
 import { homeWith, record } from '../support/records';

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { loadDeployment } from '../../lib/deployment/load';
-import { rehearse } from '../../lib/local/plain';
-import { onPath } from '../../lib/local/programs';
+import { rehearse } from '../../lib/rehearsal/plain';
+import { onPath } from '../../lib/rehearsal/programs';
 import { listFolder } from '../../lib/files/folder-files';
 import { describeIf } from '../support/conditions';
 import { buildJar } from '../support/java';

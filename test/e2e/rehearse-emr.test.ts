@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { NODE_LAYOUT } from '../../lib/bundle/node-layout';
-import { rehearseTarget } from '../../lib/local/target/rehearse-target';
+import { rehearseTarget } from '../../lib/rehearsal/target/rehearse-target';
 import { pyspark } from '../../lib/workload/job/pyspark';
 import { runCommandLine } from '../support/command';
 import { scratch } from '../support/paths';

@@ -1,4 +1,4 @@
-import { rehearseTarget, type TargetRehearsal } from '../../lib/local/target/rehearse-target';
+import { rehearseTarget, type TargetRehearsal } from '../../lib/rehearsal/target/rehearse-target';
 import { templateParts, type NodeValue, type Template } from '../../lib/workload/template';
 import type { Step } from '../../lib/workload/workload';
 import { scratch } from '../support/paths';

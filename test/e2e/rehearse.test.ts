@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { onPath } from '../../lib/local/programs';
+import { onPath } from '../../lib/rehearsal/programs';
 import { describeIf } from '../support/conditions';
 import { canGoOffline } from '../support/offline';
 import { copyOfSample, goldRows, RehearseCommand, SPARK_TIMEOUT } from '../support/rehearsal';

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { ManifestStep } from '../../lib/bundle/bundle';
 import { NODE_LAYOUT } from '../../lib/bundle/node-layout';
-import { Tools } from '../../lib/local/tools';
+import { Tools } from '../../lib/rehearsal/tools';
 import { PYTHON, pythonStep, TestNode } from '../support/launcher';
 
 type Submit = Extract<ManifestStep['action'], { submit: unknown }>['submit'];

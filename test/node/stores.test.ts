@@ -1,6 +1,6 @@
 import * as path from 'node:path';
-import { CLOUDS } from '../../lib/local/target/clouds';
-import { Tools } from '../../lib/local/tools';
+import { CLOUDS } from '../../lib/rehearsal/target/clouds';
+import { Tools } from '../../lib/rehearsal/tools';
 import { describeIf } from '../support/conditions';
 import { fixed, LIBRARY, PYTHON, pythonStep, rowStep, TestNode } from '../support/launcher';
 import { canGoOffline, Offline } from '../support/offline';

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import manifest from '../../package.json';
-import { onPath } from '../../lib/local/programs';
+import { onPath } from '../../lib/rehearsal/programs';
 import { describeIf } from '../support/conditions';
 import { canGoOffline, Offline } from '../support/offline';
 import { ROOT, scratch } from '../support/paths';

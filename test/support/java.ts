@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import * as path from 'node:path';
-import { Tools } from '../../lib/local/tools';
+import { Tools } from '../../lib/rehearsal/tools';
 import { scratch } from './paths';
 
 /** Compiles `sources` against Spark into `jar`. */

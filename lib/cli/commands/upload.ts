@@ -1,10 +1,10 @@
-import { loadDeployment } from '../deployment/load';
-import { planKubernetes } from '../kubernetes/platform';
-import { storeOf } from '../kubernetes/settings/store';
-import { uploadBundle } from '../kubernetes/client/upload';
-import { stageBundle } from '../plan/staged-bundle';
-import { FindingsError, isError } from '../findings/findings';
-import { counted } from './report';
+import { loadDeployment } from '../../deployment/load';
+import { planKubernetes } from '../../kubernetes/platform';
+import { storeOf } from '../../kubernetes/settings/store';
+import { uploadBundle } from '../../kubernetes/client/upload';
+import { stageBundle } from '../../plan/staged-bundle';
+import { FindingsError, isError } from '../../findings/findings';
+import { counted } from '../output/report';
 
 export interface UploadCommandOptions {
   readonly file?: string;

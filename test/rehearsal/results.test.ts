@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { describeTable } from '../../lib/local/results';
-import { propertiesFile } from '../../lib/local/spark-settings';
+import { describeTable } from '../../lib/rehearsal/results';
+import { propertiesFile } from '../../lib/rehearsal/spark-settings';
 import { scratch } from '../support/paths';
 import { pyarrow } from '../support/rehearsal';
 

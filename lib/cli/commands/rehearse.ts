@@ -1,15 +1,15 @@
 import * as path from 'node:path';
-import type { HalfWritten } from '../bundle/node-commands';
-import { DeploymentFile } from '../deployment/deployment-file';
-import { findDeploymentFile, findOwnFile, SAMPLE_FOLDER } from '../deployment/find-file';
-import { loadDeployment } from '../deployment/load';
-import { rehearse } from '../local/plain';
-import { CANCELLED, pendingSignals, type Rehearsal, type RehearsalOptions } from '../local/rehearsal';
-import { describeFailure, describeRehearsal } from '../local/report';
-import { rehearseTarget, type TargetRehearsal } from '../local/target/rehearse-target';
-import type { Target } from '../local/target/stack';
-import { FindingsError, UserError } from '../findings/findings';
-import { formatFindings, shortPath } from './report';
+import type { HalfWritten } from '../../bundle/node-commands';
+import { DeploymentFile } from '../../deployment/deployment-file';
+import { findDeploymentFile, findOwnFile, SAMPLE_FOLDER } from '../../deployment/find-file';
+import { loadDeployment } from '../../deployment/load';
+import { rehearse } from '../../rehearsal/plain';
+import { CANCELLED, pendingSignals, type Rehearsal, type RehearsalOptions } from '../../rehearsal/rehearsal';
+import { describeFailure, describeRehearsal } from '../../rehearsal/report';
+import { rehearseTarget, type TargetRehearsal } from '../../rehearsal/target/rehearse-target';
+import type { Target } from '../../rehearsal/target/stack';
+import { FindingsError, UserError } from '../../findings/findings';
+import { formatFindings, shortPath } from '../output/report';
 import { synthesize } from './synth';
 
 export interface RehearseOptions {

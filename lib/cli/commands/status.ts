@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { HomeFolder } from '../runs/deployed';
-import { latestRuns, readRun, resolveRunId } from '../runs/history';
-import type { RunStatus } from '../runs/run-status';
-import { UserError } from '../findings/findings';
-import { withHome, type HomeOptions } from './reach-deployed';
-import { statusPage } from './status-html';
-import { runDetails, runsTable } from './status-text';
+import type { HomeFolder } from '../../runs/deployed';
+import { latestRuns, readRun, resolveRunId } from '../../runs/history';
+import type { RunStatus } from '../../runs/run-status';
+import { UserError } from '../../findings/findings';
+import { withHome, type HomeOptions } from '../reach-deployed';
+import { statusPage } from '../output/status-html';
+import { runDetails, runsTable } from '../output/status-text';
 
 export interface StatusOptions extends HomeOptions {
   readonly id?: string;

@@ -1,5 +1,5 @@
-import type { PlatformName } from '../deployment/platforms';
-import { UserError } from '../findings/findings';
+import type { PlatformName } from '../../deployment/platforms';
+import { UserError } from '../../findings/findings';
 
 const SIGN_IN: Partial<Record<PlatformName, string>> = {
   aws: "sign in with 'aws sso login', or set AWS_PROFILE or the AWS_ACCESS_KEY_ID pair",

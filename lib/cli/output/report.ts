@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { formatFinding, FindingsError, UserError, type Finding } from '../findings/findings';
+import { formatFinding, FindingsError, UserError, type Finding } from '../../findings/findings';
 
 /** A path as the user would type it from the working directory, unless the absolute one is shorter. */
 export function shortPath(file: string): string {

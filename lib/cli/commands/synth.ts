@@ -1,12 +1,12 @@
-import { DeploymentFile } from '../deployment/deployment-file';
-import { examine } from '../deployment/examine';
-import { findDeploymentFile } from '../deployment/find-file';
-import type { PlatformName, Sections } from '../deployment/platforms';
-import type { DeploymentOptions } from '../plan/options';
-import { loadPeer } from '../runs/load-peer';
-import { FindingsError, isError } from '../findings/findings';
-import { choosePlatform } from './choose-platform';
-import { formatFindings, shortPath } from './report';
+import { DeploymentFile } from '../../deployment/deployment-file';
+import { examine } from '../../deployment/examine';
+import { findDeploymentFile } from '../../deployment/find-file';
+import type { PlatformName, Sections } from '../../deployment/platforms';
+import type { DeploymentOptions } from '../../plan/options';
+import { loadPeer } from '../../runs/load-peer';
+import { FindingsError, isError } from '../../findings/findings';
+import { choosePlatform } from '../choose-platform';
+import { formatFindings, shortPath } from '../output/report';
 
 export interface SynthOptions {
   readonly file?: string;
@@ -19,9 +19,9 @@ interface App<Section> {
 }
 
 const APPS: { readonly [Name in PlatformName]: () => Promise<App<Sections[Name]>> } = {
-  aws: () => loadPeer(['aws-cdk-lib', 'constructs'], () => import('../aws/app.js')),
-  gcp: () => loadPeer(['cdktf', '@cdktf/provider-google', 'constructs'], () => import('../gcp/app.js')),
-  kubernetes: () => loadPeer(['cdk8s', 'constructs'], () => import('../kubernetes/app.js')),
+  aws: () => loadPeer(['aws-cdk-lib', 'constructs'], () => import('../../aws/app.js')),
+  gcp: () => loadPeer(['cdktf', '@cdktf/provider-google', 'constructs'], () => import('../../gcp/app.js')),
+  kubernetes: () => loadPeer(['cdk8s', 'constructs'], () => import('../../kubernetes/app.js')),
 };
 
 /** Checks the deployment for one platform and synthesizes it. Returns the output folder. */

@@ -1,4 +1,4 @@
-import { readPigLine } from '../../../lib/local/target/pig';
+import { readPigLine } from '../../../lib/rehearsal/target/pig';
 
 describe("Pig's sh", () => {
   test.each([

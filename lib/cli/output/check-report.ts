@@ -1,6 +1,6 @@
 import * as path from 'node:path';
-import type { Examined } from '../deployment/examine';
-import { isError, type Change, type Finding } from '../findings/findings';
+import type { Examined } from '../../deployment/examine';
+import { isError, type Change, type Finding } from '../../findings/findings';
 import { counted, formatFindings, shortPath, visible } from './report';
 
 const LINES_PER_REASON = 4;

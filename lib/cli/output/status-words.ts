@@ -1,4 +1,4 @@
-import { isDone, type RunStatus, type StepStatus } from '../runs/run-status';
+import { isDone, type RunStatus, type StepStatus } from '../../runs/run-status';
 
 /** `41 s`, `3 min 05 s`, `2 h 07 min`. */
 export function formatDuration(seconds: number | undefined): string {

@@ -1,4 +1,4 @@
-import type { RunStatus, StepStatus } from '../runs/run-status';
+import type { RunStatus, StepStatus } from '../../runs/run-status';
 import { counted } from './report';
 import { STATUS_STYLE } from './status-style';
 import {

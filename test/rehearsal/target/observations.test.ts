@@ -1,5 +1,5 @@
-import { applicationsOf, faultsOf, type Sighting } from '../../../lib/local/target/observations';
-import { fitToThisComputer } from '../../../lib/local/target/yarn';
+import { applicationsOf, faultsOf, type Sighting } from '../../../lib/rehearsal/target/observations';
+import { fitToThisComputer } from '../../../lib/rehearsal/target/yarn';
 
 const python = '/opt/venv/multimno/bin/python3';
 

@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { rehearse } from '../../lib/local/plain';
-import { thisComputer } from '../../lib/local/profile';
-import { onPath } from '../../lib/local/programs';
-import { describeFailure, describeRehearsal } from '../../lib/local/report';
+import { rehearse } from '../../lib/rehearsal/plain';
+import { thisComputer } from '../../lib/rehearsal/profile';
+import { onPath } from '../../lib/rehearsal/programs';
+import { describeFailure, describeRehearsal } from '../../lib/rehearsal/report';
 import { describeIf } from '../support/conditions';
 import { canGoOffline } from '../support/offline';
 import { scratch } from '../support/paths';

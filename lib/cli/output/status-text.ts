@@ -1,4 +1,4 @@
-import type { RunStatus } from '../runs/run-status';
+import type { RunStatus } from '../../runs/run-status';
 import { visible } from './report';
 import {
   factsOf,

@@ -1,10 +1,10 @@
-import { DeploymentFile } from '../deployment/deployment-file';
-import { examine, type Examined } from '../deployment/examine';
-import { findDeploymentFile } from '../deployment/find-file';
-import type { PlatformName } from '../deployment/platforms';
-import { FindingsError, type Finding } from '../findings/findings';
-import { formatReport, formatTally, tally } from './check-report';
-import { formatFindings, shortPath, withShortPath } from './report';
+import { DeploymentFile } from '../../deployment/deployment-file';
+import { examine, type Examined } from '../../deployment/examine';
+import { findDeploymentFile } from '../../deployment/find-file';
+import type { PlatformName } from '../../deployment/platforms';
+import { FindingsError, type Finding } from '../../findings/findings';
+import { formatReport, formatTally, tally } from '../output/check-report';
+import { formatFindings, shortPath, withShortPath } from '../output/report';
 
 export interface CheckOptions {
   readonly file?: string;

@@ -1,12 +1,12 @@
 import { StringDecoder } from 'node:string_decoder';
-import type { HalfWritten } from '../bundle/node-commands';
-import type { Deployed, HomeFolder, StartedRun } from '../runs/deployed';
-import { readRun, resolveRunId } from '../runs/history';
-import { newRunId } from '../runs/run-id';
-import { UserError } from '../findings/findings';
-import { nearest } from '../findings/nearest';
-import { withDeployed, type DeployedOptions } from './reach-deployed';
-import { watchRun } from './watch';
+import type { HalfWritten } from '../../bundle/node-commands';
+import type { Deployed, HomeFolder, StartedRun } from '../../runs/deployed';
+import { readRun, resolveRunId } from '../../runs/history';
+import { newRunId } from '../../runs/run-id';
+import { UserError } from '../../findings/findings';
+import { nearest } from '../../findings/nearest';
+import { withDeployed, type DeployedOptions } from '../reach-deployed';
+import { watchRun } from '../watch';
 
 export interface RunOptions extends DeployedOptions {
   readonly name?: string;

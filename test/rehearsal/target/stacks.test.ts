@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { CLOUDS } from '../../../lib/local/target/clouds';
-import { prepareJob } from '../../../lib/local/target/job';
-import { contentOf, homeOf, isAirGapped, siteOf } from '../../../lib/local/target/stack';
-import { TerraformStack } from '../../../lib/local/target/terraform';
+import { CLOUDS } from '../../../lib/rehearsal/target/clouds';
+import { prepareJob } from '../../../lib/rehearsal/target/job';
+import { contentOf, homeOf, isAirGapped, siteOf } from '../../../lib/rehearsal/target/stack';
+import { TerraformStack } from '../../../lib/rehearsal/target/terraform';
 import { pyspark } from '../../../lib/workload/job/pyspark';
 import { z } from 'zod';
 import { scratch } from '../../support/paths';

@@ -1,21 +1,21 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { Artifact } from '../bundle/bundle';
-import { describeTarget } from '../bundle/python/wheel-names';
-import { stageRun } from '../bundle/run-layer';
-import { stageRuntime, type StagedRuntime } from '../bundle/runtime-layer';
-import { requireExportFolder, writeExport } from '../bundle/write-export';
-import { DeploymentFile } from '../deployment/deployment-file';
-import { examine } from '../deployment/examine';
-import { findDeploymentFile } from '../deployment/find-file';
-import type { Deployment } from '../deployment/load';
-import { platformNamed, type PlatformName, type Sections } from '../deployment/platforms';
-import { thisComputer } from '../local/profile';
-import { planDeployment, type DeploymentPlan } from '../plan/plan';
-import { nodeTarget } from '../plan/staged-bundle';
-import { FindingsError, isError } from '../findings/findings';
-import { formatBytes } from '../files/limits';
-import { formatFindings, shortPath } from './report';
+import type { Artifact } from '../../bundle/bundle';
+import { describeTarget } from '../../bundle/python/wheel-names';
+import { stageRun } from '../../bundle/run-layer';
+import { stageRuntime, type StagedRuntime } from '../../bundle/runtime-layer';
+import { requireExportFolder, writeExport } from '../../bundle/write-export';
+import { DeploymentFile } from '../../deployment/deployment-file';
+import { examine } from '../../deployment/examine';
+import { findDeploymentFile } from '../../deployment/find-file';
+import type { Deployment } from '../../deployment/load';
+import { platformNamed, type PlatformName, type Sections } from '../../deployment/platforms';
+import { thisComputer } from '../../rehearsal/profile';
+import { planDeployment, type DeploymentPlan } from '../../plan/plan';
+import { nodeTarget } from '../../plan/staged-bundle';
+import { FindingsError, isError } from '../../findings/findings';
+import { formatBytes } from '../../files/limits';
+import { formatFindings, shortPath } from '../output/report';
 
 export interface StageOptions {
   readonly file?: string;

@@ -1,9 +1,9 @@
-import type { HomeFolder } from '../runs/deployed';
-import { OutputReader } from '../runs/follow';
-import { readRun, resolveRunId } from '../runs/history';
-import { isFreshRunId } from '../runs/run-id';
-import { withHome, type HomeOptions } from './reach-deployed';
-import { watchRun } from './watch';
+import type { HomeFolder } from '../../runs/deployed';
+import { OutputReader } from '../../runs/follow';
+import { readRun, resolveRunId } from '../../runs/history';
+import { isFreshRunId } from '../../runs/run-id';
+import { withHome, type HomeOptions } from '../reach-deployed';
+import { watchRun } from '../watch';
 
 export interface LogsOptions extends HomeOptions {
   readonly id?: string;

@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import { DEFAULT_FILES, defaultFilesIn, SAMPLE_FOLDER } from '../deployment/find-file';
-import { DEFAULT_NAME, LONGEST_NAME } from '../deployment/schema';
-import { UserError } from '../findings/findings';
-import { PACKAGE_ROOT } from '../files/package-root';
-import { userPath } from '../files/text-file';
-import { shortPath } from './report';
-import { nextSteps, SAMPLE_COPY, startingDeploymentFile, toolFiles } from './starting-project';
+import { DEFAULT_FILES, defaultFilesIn, SAMPLE_FOLDER } from '../../deployment/find-file';
+import { DEFAULT_NAME, LONGEST_NAME } from '../../deployment/schema';
+import { UserError } from '../../findings/findings';
+import { PACKAGE_ROOT } from '../../files/package-root';
+import { userPath } from '../../files/text-file';
+import { shortPath } from '../output/report';
+import { nextSteps, SAMPLE_COPY, startingDeploymentFile, toolFiles } from '../starting-project';
 
 export interface InitOptions {
   readonly folder?: string;
