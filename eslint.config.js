@@ -1,18 +1,21 @@
 const js = require('@eslint/js');
 const typescript = require('typescript-eslint');
 
-const PLATFORMS = ['aws', 'gcp', 'kubernetes', 'rehearsal'];
+/** The folders of lib/, from the ground up. Each may import from the floors below its own. */
+const FLOORS = [
+  ['findings'],
+  ['files'],
+  ['workload'],
+  ['bundle'],
+  ['plan'],
+  ['runs'],
+  ['aws', 'gcp', 'kubernetes', 'rehearsal'],
+  ['deployment'],
+  ['cli'],
+];
 
-/** The folders of lib/ that each folder may import, besides itself. */
-const MAY_IMPORT = {
-  workload: [],
-  bundle: ['workload'],
-  plan: ['bundle', 'workload'],
-  runs: ['plan', 'bundle', 'workload'],
-  ...Object.fromEntries(PLATFORMS.map((platform) => [platform, ['runs', 'plan', 'bundle', 'workload']])),
-  deployment: [...PLATFORMS, 'runs', 'plan', 'bundle', 'workload'],
-  cli: ['deployment', ...PLATFORMS, 'runs', 'plan', 'bundle', 'workload'],
-};
+/** How many folders deep a file lies in lib/. Only a path that climbs that far leaves the file's floor. */
+const DEPTHS = [1, 2, 3, 4, 5];
 
 /** Optional peer dependencies, each of which only one folder may load. The S3 client serves Kubernetes too. */
 const PEERS = {
@@ -21,8 +24,9 @@ const PEERS = {
   kubernetes: 'cdk8s',
 };
 
-function importDirection(folder) {
-  const folders = Object.keys(MAY_IMPORT).filter((other) => other !== folder && !MAY_IMPORT[folder].includes(other));
+function importDirection(folder, depth) {
+  const floor = FLOORS.findIndex((names) => names.includes(folder));
+  const folders = FLOORS.slice(floor).flatMap((names) => names.filter((other) => other !== folder));
   const peers = Object.entries(PEERS).flatMap(([owner, names]) => (owner === folder ? [] : [names]));
   const patterns = [
     { regex: `^(${peers.join('|')})(/|$)`, message: 'Only its own platform may load an optional peer dependency.' },
@@ -30,11 +34,12 @@ function importDirection(folder) {
   ];
   if (folders.length > 0) {
     patterns.push({
-      regex: `^(\\.\\./)+(${folders.join('|')})(/|$)`,
+      regex: `^(\\.\\./){${depth}}(${folders.join('|')})(/|$)`,
       message: 'Imports point one way: see docs/architecture.md.',
     });
   }
-  return { files: [`lib/${folder}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  const files = [`lib/${folder}/${'*/'.repeat(depth - 1)}*.ts`];
+  return { files, rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
 module.exports = typescript.config(
@@ -67,5 +72,5 @@ module.exports = typescript.config(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   { files: ['**/*.test.js'], languageOptions: { globals: { test: 'readonly', expect: 'readonly' } } },
-  Object.keys(MAY_IMPORT).map(importDirection),
+  FLOORS.flat().flatMap((folder) => DEPTHS.map((depth) => importDirection(folder, depth))),
 );

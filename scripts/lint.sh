@@ -6,6 +6,7 @@ bash scripts/install-tools.sh
 export PATH="$PWD/.tools/bin:$PWD/node_modules/.bin:$PATH"
 
 eslint --max-warnings 0 .
+depcruise bin lib
 git ls-files -z '*.ts' '*.js' | xargs -0 prettier --check --log-level warn
 git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
 ruff check --quiet .
