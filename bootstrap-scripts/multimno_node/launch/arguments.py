@@ -9,9 +9,9 @@ from typing import Any, Callable, Mapping, NamedTuple, Sequence
 
 from ..errors import NodeError
 from ..stores import Store
-from .days import Days
+from .account.days import Days
+from .account.study_period import Rolling, parse_period
 from .layout import request_key
-from .study_period import Rolling, parse_period
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,127}")
 LOCK_SECONDS = 300

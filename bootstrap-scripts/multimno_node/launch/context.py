@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from ..site import Site
 from ..stores import Store
-from .console import Console
-from .guard import Guard
 from .interruption import Interruption
-from .presence import Presence
-from .record import Record
-from .reporter import Reporter
+from .lock.guard import Guard
+from .lock.presence import Presence
+from .record.console import Console
+from .record.record import Record
+from .record.reporter import Reporter
 
 
 class Launch(NamedTuple):

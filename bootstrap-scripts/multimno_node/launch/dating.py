@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from datetime import date, datetime, timezone
 
+from .account.days import DAY, Days
+from .account.ledger import Ledger
+from .account.study_period import Rolling, StudyPeriod, roll
 from .arguments import Arguments
 from .clock import day_in_zone
 from .context import Launch
-from .days import DAY, Days
-from .ledger import Ledger
 from .manifest import Manifest
 from .outcome import Refused
 from .resume import Resumed
-from .study_period import Rolling, StudyPeriod, roll
 
 
 def study_today(launch: Launch, manifest: Manifest, arguments: Arguments, started: datetime) -> date:

@@ -9,7 +9,7 @@ import time
 from types import FrameType
 
 from .outcome import INTERRUPTED_CODE, TERMINATED_CODE, TIMED_OUT_CODE, Ended, Outcome
-from .processes import read_process
+from .steps.processes import read_process
 
 POLL_SECONDS = 0.2
 WRAPPERS = ("sh", "bash", "dash", "sudo")

@@ -9,22 +9,22 @@ from typing import Sequence
 from ..errors import NodeError
 from ..site import Site, read_site
 from ..stores import Store, open_store
+from .account.study_period import Rolling
 from .arguments import NAME, Arguments, last_given, parse_arguments, with_request
-from .console import Console, own_line, show
 from .context import Launch
-from .guard import Guard
 from .interruption import Interruption
 from .layer import fetch_manifest
 from .layout import record_key
-from .lock import Claim, Lock
+from .lock.guard import Guard
+from .lock.lock import Claim, Lock
+from .lock.presence import Presence
 from .manifest import Manifest
 from .manual import manual_manifest
 from .outcome import Ended, Outcome
-from .presence import Presence
-from .record import Record
-from .reporter import BUSY_FILE, Reporter
+from .record.console import Console, own_line, show
+from .record.record import Record
+from .record.reporter import BUSY_FILE, Reporter
 from .run import Run
-from .study_period import Rolling
 
 # A monthly run that meets a nightly one would otherwise not come round again for a month.
 SCHEDULED_WAIT_MINUTES = 180

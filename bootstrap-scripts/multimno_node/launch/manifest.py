@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Mapping, NamedTuple, Sequence
 
-from .days import Days, optional_days
-from .study_period import Rolling, period_from_json
+from .account.days import Days, optional_days
+from .account.study_period import Rolling, period_from_json
 from .templates import Template
 
 

@@ -6,13 +6,13 @@ from collections import Counter
 from typing import NamedTuple, Sequence
 
 from ..stores import Store
-from .days import parse_days
+from .account.days import parse_days
+from .account.ledger import Ledger
+from .account.study_period import StudyPeriod
 from .layout import damaged, read_document, record_key
-from .ledger import Ledger
 from .manifest import Step
 from .outcome import Refused
-from .record import FINISHED_STATES
-from .study_period import StudyPeriod
+from .record.record import FINISHED_STATES
 
 
 class Resumed(NamedTuple):

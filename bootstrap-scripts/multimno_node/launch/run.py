@@ -5,28 +5,28 @@ from __future__ import annotations
 from typing import Sequence
 
 from ..stores import Store
-from .appending import Choices
+from .account.appending import Choices
+from .account.fingerprint import fingerprint
+from .account.ledger import Attempt, Ledger, read_ledger
+from .account.planning import plan_work, wanted_ranges
+from .account.study_period import StudyPeriod
+from .account.task import Task, Work
 from .arguments import Arguments
-from .attempts import Attempts, choice_needed, describe_attempt
 from .context import Launch
 from .dating import settle_period
-from .environment import runtime_python
-from .fingerprint import fingerprint
 from .layer import fetch, inside
-from .ledger import Attempt, Ledger, read_ledger
-from .lock import Lock
+from .lock.lock import Lock
 from .manifest import Manifest
 from .outcome import Refused
-from .outputs import Changes, Outputs, count
-from .planning import plan_work, wanted_ranges
-from .reporter import LogFolder
+from .record.reporter import LogFolder
 from .resume import Resumed, find_resumed
 from .seed import copy_seed_data
-from .steps import StepRunner, step_renderer
-from .study_period import StudyPeriod
-from .task import Task, Work
+from .steps.attempts import Attempts, choice_needed, describe_attempt
+from .steps.environment import runtime_python
+from .steps.outputs import Changes, Outputs, count
+from .steps.runner import StepRunner, step_renderer
+from .steps.workspace import Workspace
 from .templates import Renderer, placeholders_in
-from .workspace import Workspace
 
 
 class Run:

@@ -12,7 +12,7 @@ from typing import Collection, Iterable
 from ..errors import NodeError
 from ..stores import Store
 from .layer import inside
-from .outputs import lies_in
+from .steps.outputs import lies_in
 
 
 def existing(home: Store, keys: Collection[str]) -> set[str]:

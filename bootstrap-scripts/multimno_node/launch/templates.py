@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Iterator, Mapping, NamedTuple, Sequence, Union
 
 from ..errors import NodeError
-from .days import Days
+from .account.days import Days
 
 Placeholder = Mapping[str, Any]
 Template = Union[str, Sequence[Union[str, Placeholder]]]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Sequence
 
+from ..manifest import Step
 from .appending import Choices, collides, lacks_days, missing, plan_appending
 from .days import Days, hull
 from .ledger import Batch, Ledger
-from .manifest import Step
 from .study_period import StudyPeriod
 from .task import Task, Work
 

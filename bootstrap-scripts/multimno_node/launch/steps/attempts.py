@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import Sequence
 
-from ..stores import Store
-from .days import Days
-from .layout import ATTEMPT, encode_document, read_document, receipt_key
-from .ledger import Attempt, Batch
-from .outcome import Refused
+from ...stores import Store
+from ..account.days import Days
+from ..account.ledger import Attempt, Batch
+from ..account.task import Task
+from ..layout import ATTEMPT, encode_document, read_document, receipt_key
+from ..outcome import Refused
 from .outputs import Changes, Listing, Objects, Outputs, compare, count
-from .task import Task
 
 
 class Attempts:

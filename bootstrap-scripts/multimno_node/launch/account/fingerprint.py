@@ -6,8 +6,8 @@ import hashlib
 import json
 from typing import Mapping
 
-from .manifest import Manifest, Step
-from .templates import Template, placeholders_in
+from ..manifest import Manifest, Step
+from ..templates import Template, placeholders_in
 
 
 def without_dates(value: object) -> object:

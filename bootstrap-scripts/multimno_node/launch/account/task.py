@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from typing import NamedTuple, Sequence
 
+from ..manifest import Step
+from ..templates import Renderer, placeholders_in
 from .days import Days
 from .ledger import Batch
-from .manifest import Step
-from .templates import Renderer, placeholders_in
 
 
 class Task(NamedTuple):

@@ -9,12 +9,12 @@ import time
 from pathlib import Path
 from typing import Mapping
 
-from ..stores import Store, StoreError
-from ..stores.store import files_below
-from .clock import timestamp
+from ...stores import Store, StoreError
+from ...stores.store import files_below
+from ..clock import timestamp
+from ..layout import alert_key, logs_folder, output_folder, record_key
+from ..outcome import Outcome
 from .console import Console, own_line, show
-from .layout import alert_key, logs_folder, output_folder, record_key
-from .outcome import Outcome
 from .record import Record
 
 # EMR's idle time-out sees only YARN, which is idle between two steps, unless this file is fresh.

@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any, Mapping, NamedTuple, Sequence
 from urllib.parse import quote
 
-from ..site import Site
-from ..stores import Store
+from ...site import Site
+from ...stores import Store
+from ..layer import fetch, inside, write_files
+from ..lock.presence import Presence
+from ..manifest import Manifest, Step
+from ..record.console import Console
+from ..templates import Renderer, placeholders_in
 from . import spark_submit
-from .console import Console
 from .environment import base_environment, raise_open_files_limit
-from .layer import fetch, inside, write_files
-from .manifest import Manifest, Step
-from .presence import Presence
 from .processes import MARKER
 from .secrets import read_secret
-from .templates import Renderer, placeholders_in
 from .yarn import EXPANDED, application_tag, container_variable
 
 SHIM = '#!/bin/sh\nexec "$MULTIMNO_SHIM_PYTHON" -I -S -X utf8 "$MULTIMNO_SHIM" "$@"\n'

@@ -5,8 +5,8 @@ from __future__ import annotations
 from concurrent.futures import ThreadPoolExecutor
 from typing import Iterable, Mapping, NamedTuple, Sequence
 
-from ..site import Site
-from ..stores import Store, open_store
+from ...site import Site
+from ...stores import Store, open_store
 
 # Objects by the output that they lie in, named from there: with their sizes, and without.
 Listing = Mapping[str, Mapping[str, int]]

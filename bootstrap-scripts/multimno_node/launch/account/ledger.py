@@ -5,10 +5,10 @@ from __future__ import annotations
 from datetime import date
 from typing import Any, Collection, Mapping, NamedTuple, Sequence
 
-from ..stores import Store
+from ...stores import Store
+from ..layout import LEDGER, damaged, encode_document, read_document, without_none
+from ..steps.outputs import lies_in
 from .days import DAY, Days, optional_days, parse_day
-from .layout import LEDGER, damaged, encode_document, read_document, without_none
-from .outputs import lies_in
 
 
 class Batch(NamedTuple):

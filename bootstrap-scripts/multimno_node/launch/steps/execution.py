@@ -5,9 +5,9 @@ from __future__ import annotations
 import subprocess
 import threading
 
-from .context import Launch
-from .interruption import POLL_SECONDS
-from .lock import Lock, LockLost
+from ..context import Launch
+from ..interruption import POLL_SECONDS
+from ..lock.lock import Lock, LockLost
 from .processes import stop_processes
 from .workspace import Command
 from .yarn import kill_applications

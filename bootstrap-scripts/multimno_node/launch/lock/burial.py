@@ -5,17 +5,17 @@ from __future__ import annotations
 import contextlib
 from pathlib import Path
 
-from ..errors import NodeError
-from ..site import Site
-from ..stores import Store, open_store
-from .clock import timestamp
-from .console import chunk_name, own_line
-from .layout import alert_key, claim_key, output_folder, read_document, record_key
-from .outcome import KILLED_CODE, Outcome
+from ...errors import NodeError
+from ...site import Site
+from ...stores import Store, open_store
+from ..clock import timestamp
+from ..layout import alert_key, claim_key, output_folder, read_document, record_key
+from ..outcome import KILLED_CODE, Outcome
+from ..record.console import chunk_name, own_line
+from ..record.record import Record
+from ..steps.processes import stop_processes
+from ..steps.yarn import kill_applications
 from .presence import Presence
-from .processes import stop_processes
-from .record import Record
-from .yarn import kill_applications
 
 KILLED = Outcome("failed", KILLED_CODE, "the launcher was killed, or its node was lost; go on with resume=latest")
 

@@ -8,7 +8,7 @@ import os
 import resource
 from pathlib import Path
 
-from ..site import Site
+from ...site import Site
 
 UTF8_LOCALES = ("C.UTF-8", "en_US.UTF-8")
 

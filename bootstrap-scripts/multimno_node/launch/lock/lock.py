@@ -15,15 +15,15 @@ import time
 from pathlib import PurePosixPath
 from typing import Callable, NamedTuple
 
-from ..errors import NodeError
-from ..stores import StoreError
+from ...errors import NodeError
+from ...stores import StoreError
+from ..clock import timestamp
+from ..context import Launch
+from ..layout import LOCKS, claim_key, encode_document
+from ..outcome import Refused
+from ..steps.processes import has_ended
 from .burial import bury
-from .clock import timestamp
-from .context import Launch
-from .layout import LOCKS, claim_key, encode_document
-from .outcome import Refused
 from .presence import Presence, this_machine
-from .processes import has_ended
 
 CONTEST_ROUNDS = 6
 # Of a claim's life. The rest is the time in which a launcher that cannot renew it stops its step.

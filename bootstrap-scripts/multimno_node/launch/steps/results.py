@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 
-from ..stores import Store
+from ...stores import Store
 from .outputs import is_data
 
 # A Parquet file without rows holds only its schema, and no schema is this large.

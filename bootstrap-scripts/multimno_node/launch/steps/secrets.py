@@ -7,9 +7,9 @@ import os
 import re
 from typing import Any, Mapping
 
-from ..errors import NodeError
-from ..stores.cli import run_client
-from ..stores.store import TransientError
+from ...errors import NodeError
+from ...stores.cli import run_client
+from ...stores.store import TransientError
 
 
 def read_aws_secret(secret: str, region: str | None) -> str:

@@ -8,7 +8,7 @@ import os
 import signal
 from typing import Any
 
-from ..site import Site
+from ...site import Site
 from .burial import bury
 from .presence import Presence
 

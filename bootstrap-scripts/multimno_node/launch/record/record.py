@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 from typing import Any, Sequence
 
-from .clock import timestamp
-from .layout import encode_document, without_none
-from .manifest import Step
-from .outcome import Outcome
+from ..clock import timestamp
+from ..layout import encode_document, without_none
+from ..manifest import Step
+from ..outcome import Outcome
 
 FINISHED_STATES = ("succeeded", "already-done")
 

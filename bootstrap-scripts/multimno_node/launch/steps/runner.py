@@ -5,22 +5,22 @@ from __future__ import annotations
 import time
 from typing import Sequence
 
-from ..errors import NodeError
+from ...errors import NodeError
+from ..account.days import Days
+from ..account.ledger import Batch, Ledger
+from ..account.planning import enter_start
+from ..account.task import Task, Work
+from ..clock import timestamp
+from ..context import Launch
+from ..layout import LEDGER
+from ..lock.lock import Lock
+from ..manifest import Step
+from ..outcome import QUALITY_STOP_CODE, Ended, Outcome
+from ..templates import Renderer
 from .attempts import Attempts
-from .clock import timestamp
-from .context import Launch
-from .days import Days
 from .execution import execute
-from .layout import LEDGER
-from .ledger import Batch, Ledger
-from .lock import Lock
-from .manifest import Step
-from .outcome import QUALITY_STOP_CODE, Ended, Outcome
 from .outputs import Listing, Objects, Outputs, count
-from .planning import enter_start
 from .results import is_empty
-from .task import Task, Work
-from .templates import Renderer
 from .workspace import Workspace
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple, Sequence
 
+from ..outcome import Refused
 from .days import Days, describe, hull
 from .ledger import Batch
-from .outcome import Refused
 from .task import Task, Work
 
 

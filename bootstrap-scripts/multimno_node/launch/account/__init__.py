@@ -1,0 +1,1 @@
+"""What is done, and what to do next."""

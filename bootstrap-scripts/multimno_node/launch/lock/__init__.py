@@ -1,0 +1,1 @@
+"""One run at a time, and clearing up after one that died."""
