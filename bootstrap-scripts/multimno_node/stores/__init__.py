@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..site import Site
-from .store import NotFound, Store, StoreError
+from .store import NotFound, Store, Stored, StoreError, Survey
 
-__all__ = ["NotFound", "Store", "StoreError", "open_store"]
+__all__ = ["NotFound", "Store", "StoreError", "Stored", "Survey", "open_store"]
 
 
 def open_store(url: str, site: Site) -> Store:

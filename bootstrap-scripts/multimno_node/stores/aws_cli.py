@@ -1,17 +1,19 @@
 from __future__ import annotations
 
+import glob
 import json
 import tempfile
 from pathlib import Path
 from typing import Mapping, Sequence
 
 from .cli import run_client, staged
-from .store import BucketStore, TransientError
+from .store import PARALLEL_CALLS, S3Store, Stored, Survey, TransientError, batches, in_parallel, prefix_above
 
-MOST_KEYS_PER_DELETE = 1000
+LISTING = "[Contents[].[Key,Size,LastModified,ETag],CommonPrefixes[].Prefix]"
+MOST_NAMES_PER_COPY = 500
 
 
-class AwsCliStore(BucketStore):
+class AwsCliStore(S3Store):
     """`s3://`, through the aws command, version 1 or 2, with the node's own identity."""
 
     def __init__(self, url: str, region: str | None) -> None:
@@ -23,27 +25,57 @@ class AwsCliStore(BucketStore):
             run_client([*self._aws, "s3", "cp", "--only-show-errors", self.url_of(key), str(path)])
         except TransientError as error:
             # S3 answers 403 for a missing key to those who may not list the whole bucket.
-            if "(404)" in str(error) or ("(403)" in str(error) and key not in self._list(key)):
+            if "(404)" in str(error) or ("(403)" in str(error) and key not in self._list(key, limit=1).objects):
                 raise self._missing(key) from None
             raise
+
+    def _read_all(self, keys: Sequence[str]) -> dict[str, bytes]:
+        by_prefix: dict[str, list[str]] = {}
+        for key in keys:
+            by_prefix.setdefault(prefix_above(key), []).append(key)
+        # To copy several objects, aws lists all that lies below their folder. That pays for many, and not at the top.
+        crowds = {prefix: group for prefix, group in by_prefix.items() if prefix and len(group) > PARALLEL_CALLS}
+        contents = super()._read_all([key for key in keys if prefix_above(key) not in crowds])
+        groups = [batch for group in crowds.values() for batch in batches(group, MOST_NAMES_PER_COPY)]
+        for found in in_parallel(self._read_neighbours, groups):
+            contents.update(found)
+        return contents
+
+    def _read_neighbours(self, keys: Sequence[str]) -> dict[str, bytes]:
+        prefix = prefix_above(keys[0])
+        source = self.url_of(prefix)
+        filters = ["--exclude=*", *(f"--include={glob.escape(key[len(prefix) :])}" for key in keys)]
+        with tempfile.TemporaryDirectory() as folder:
+            command = [*self._aws, "s3", "cp", "--only-show-errors", "--recursive", source, folder, *filters]
+            self._retry(f"read from {source}", lambda: run_client(command))
+            files = {key: Path(folder, key[len(prefix) :]) for key in keys}
+            return {key: file.read_bytes() for key, file in files.items() if file.is_file()}
 
     def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
         with staged(objects) as folder:
             run_client([*self._aws, "s3", "cp", "--only-show-errors", "--recursive", str(folder), self.url_of("")])
 
-    def _list(self, prefix: str) -> dict[str, int]:
-        place = [f"--bucket={self.bucket}", f"--prefix={self.base}{prefix}"]
-        answer = run_client([*self._aws, "s3api", "list-objects-v2", *place, "--query", "Contents[].[Key,Size]"])
-        return {key[len(self.base) :]: size for key, size in json.loads(answer.strip() or b"null") or []}
+    def _list(self, prefix: str, delimiter: str = "", limit: int | None = None) -> Survey:
+        options = [f"--bucket={self.bucket}", f"--prefix={self.base}{prefix}", "--query", LISTING]
+        if delimiter:
+            options.append(f"--delimiter={delimiter}")
+        if limit is not None:
+            options += [f"--max-items={limit}", f"--page-size={min(limit, 1000)}"]
+        answer = run_client([*self._aws, "s3api", "list-objects-v2", *options])
+        objects, folders = json.loads(answer.strip() or b"null") or (None, None)
+        start = len(self.base)
+        # The two versions of aws differ in what follows the seconds.
+        return Survey(
+            {key[start:]: Stored(size, time[:19], tag.strip('"')) for key, size, time, tag in objects or []},
+            {folder[start:] for folder in folders or []},
+        )
 
-    def _delete(self, keys: Sequence[str]) -> None:
-        for start in range(0, len(keys), MOST_KEYS_PER_DELETE):
-            objects = [{"Key": self.base + key} for key in keys[start : start + MOST_KEYS_PER_DELETE]]
-            with tempfile.NamedTemporaryFile("w", suffix=".json") as request:
-                json.dump({"Objects": objects, "Quiet": True}, request)
-                request.flush()
-                options = [f"--bucket={self.bucket}", "--delete", f"file://{request.name}"]
-                answer = run_client([*self._aws, "s3api", "delete-objects", *options])
-            # The call succeeds even when single objects were refused.
-            for refusal in json.loads(answer.strip() or b"{}").get("Errors", []):
-                raise TransientError(f"{refusal.get('Key')}: {refusal.get('Message')}")
+    def _delete_batch(self, keys: Sequence[str]) -> None:
+        with tempfile.NamedTemporaryFile("w", suffix=".json") as request:
+            json.dump({"Objects": [{"Key": self.base + key} for key in keys], "Quiet": True}, request)
+            request.flush()
+            options = [f"--bucket={self.bucket}", "--delete", f"file://{request.name}"]
+            answer = run_client([*self._aws, "s3api", "delete-objects", *options])
+        # The call succeeds even when single objects were refused.
+        for refusal in json.loads(answer.strip() or b"{}").get("Errors", []):
+            raise TransientError(f"{refusal.get('Key')}: {refusal.get('Message')}")

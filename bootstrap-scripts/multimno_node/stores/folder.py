@@ -1,14 +1,19 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
+import itertools
 import os
 import shutil
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Iterable, Iterator, Mapping, Sequence
 
-from .store import Store, files_below
+from .store import Store, Stored, Survey
 
 PARTIAL = ".multimno-partial-"
+ABSENT = (FileNotFoundError, NotADirectoryError)
+BLOCK_BYTES = 1 << 20
+MOST_BYTES_TO_DIGEST = 64 << 20
 
 
 class FolderStore(Store):
@@ -34,13 +39,49 @@ class FolderStore(Store):
                 shutil.copyfile(content, partial)
             partial.replace(target)
 
-    def _list(self, prefix: str) -> dict[str, int]:
-        sizes = {}
-        for key, file in files_below(Path(self.url_of(prefix))).items():
-            if not file.name.startswith(PARTIAL):
-                with contextlib.suppress(FileNotFoundError):
-                    sizes[prefix + key] = file.stat().st_size
-        return sizes
+    def _read_all(self, keys: Sequence[str]) -> dict[str, bytes]:
+        def attempt() -> dict[str, bytes]:
+            contents = {}
+            for key in keys:
+                with contextlib.suppress(*ABSENT), open(self.url_of(key), "rb") as file:
+                    contents[key] = file.read()
+            return contents
+
+        return self._retry(f"read from {self.url}", attempt)
+
+    def _survey(self, shallow: Sequence[str], deep: Sequence[str], tags: bool) -> Survey:
+        near = {prefix + entry.name: entry for prefix in shallow for entry in self._entries(prefix)}
+        folders = {key for key, entry in near.items() if entry.is_dir()}
+        files = {key: entry for key, entry in near.items() if entry.is_file()}
+        for prefix in deep:
+            files.update(self._walk(prefix))
+        return Survey(dict(described(files.items(), tags)), folders)
+
+    def _sample(self, prefix: str, limit: int) -> Mapping[str, Stored]:
+        return dict(itertools.islice(described(self._walk(prefix), tags=False), limit))
+
+    def _entries(self, prefix: str) -> Iterator[os.DirEntry[str]]:
+        try:
+            entries = os.scandir(self.url_of(prefix))
+        except ABSENT:
+            return
+        with entries:
+            yield from (entry for entry in entries if not entry.name.startswith(PARTIAL))
+
+    def _walk(self, prefix: str, links: Sequence[str] = ()) -> Iterator[tuple[str, os.DirEntry[str]]]:
+        """`links` are the real paths of the folders that were left through a link on the way here."""
+        for entry in self._entries(prefix):
+            key = prefix + entry.name
+            if entry.is_file():
+                yield key, entry
+            elif entry.is_dir(follow_symlinks=False):
+                yield from self._walk(f"{key}/", links)
+            elif entry.is_dir():
+                left = [*links, os.path.join(os.path.realpath(self.url_of(prefix)), "")]
+                target = os.path.join(os.path.realpath(entry.path), "")
+                # A link that leads back up would never end.
+                if not any(folder.startswith(target) for folder in left):
+                    yield from self._walk(f"{key}/", left)
 
     def _delete(self, keys: Sequence[str]) -> None:
         for key in keys:
@@ -49,3 +90,22 @@ class FolderStore(Store):
             with contextlib.suppress(OSError):
                 for parent in list(Path(key).parents)[:-1]:
                     os.rmdir(self.url_of(str(parent)))
+
+
+def described(files: Iterable[tuple[str, os.DirEntry[str]]], tags: bool) -> Iterator[tuple[str, Stored]]:
+    for key, entry in files:
+        try:
+            status = entry.stat()
+            written = str(status.st_mtime_ns)
+            tag = "" if not tags else digest(entry.path) if status.st_size <= MOST_BYTES_TO_DIGEST else written
+        except ABSENT:
+            continue
+        yield key, Stored(status.st_size, written, tag)
+
+
+def digest(path: str) -> str:
+    state = hashlib.sha1()
+    with open(path, "rb", buffering=0) as file:
+        for block in iter(lambda: file.read(BLOCK_BYTES), b""):
+            state.update(block)
+    return state.hexdigest()

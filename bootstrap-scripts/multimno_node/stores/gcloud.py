@@ -1,22 +1,55 @@
 from __future__ import annotations
 
+import io
+import itertools
+import json
 import re
+from functools import partial
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Any, Iterator, Mapping, Sequence
 
-from .cli import run_client, staged
-from .store import BucketStore, TransientError
+from .cli import failure, run_client, staged, try_client
+from .store import BucketStore, Stored, Survey, TransientError, batches, in_parallel, merged, prefix_above
 
 STORAGE = ["gcloud", "--quiet", "storage"]
 # gcloud would send a large file in parts, to a folder at the bucket's top, which is outside a node's rights.
 IN_ONE_PIECE = {"CLOUDSDK_STORAGE_PARALLEL_COMPOSITE_UPLOAD_ENABLED": "false"}
 NO_MATCH = re.compile(r"matched no objects|not found: 404")
-LISTED = re.compile(r"^ *(\d+) +\S+ +gs://[^/]+/(.*)$", re.MULTILINE)
+ABSENT = re.compile(r"ERROR: (\(\S+\) )?(No URLs matched|(One or more|The following) URLs matched no objects)")
+FIELD = re.compile(r"^ {4}(\S[^:\n]*): +(.*)$", re.MULTILINE)
+WILDCARD = re.compile(r"[*?[\]]")
+# A listing leaves out the checksums of objects under a customer-managed key. This asks for each of those.
+WITH_HASHES = "--fetch-encrypted-object-hashes"
+# Well within a command line at any length of name. gcloud takes them in turn, so more are better shared out.
+MOST_URLS_PER_CALL = 250
 
 
 def literal(url: str) -> str:
     """gcloud reads every name as a pattern, so a name's own wildcards are each put in a class."""
     return re.sub(r"[*?[]", r"[\g<0>]", url)
+
+
+def run_listing(arguments: Sequence[str]) -> tuple[list[list[Any]], bool]:
+    """The JSON lists that gcloud printed, and whether every URL matched. Any other failure is raised."""
+    done = try_client([*STORAGE, *arguments])
+    # gcloud gives up at an empty page, as a bucket sends after many deletions. Old releases lack the flag.
+    if b"--exhaustive" in done.stderr:
+        done = try_client([*STORAGE, *arguments, "--exhaustive"])
+    errors = [line for line in done.stderr.decode(errors="replace").splitlines() if line.startswith("ERROR")]
+    if done.returncode != 0 and not (done.returncode == 1 and errors and all(map(ABSENT.match, errors))):
+        raise failure(done)
+    return list(documents(done.stdout.decode())), done.returncode == 0
+
+
+def documents(text: str) -> Iterator[list[Any]]:
+    start = text.find("[")
+    while start >= 0:
+        try:
+            document, end = json.JSONDecoder().raw_decode(text, start)
+        except ValueError as error:
+            raise TransientError(f"gcloud printed a broken listing: {error}") from None
+        yield document
+        start = text.find("[", end)
 
 
 class GcloudStore(BucketStore):
@@ -35,14 +68,99 @@ class GcloudStore(BucketStore):
         with staged({self.base + key: content for key, content in objects.items()}) as folder:
             run_client([*STORAGE, "cp", "--recursive", ".", f"gs://{self.bucket}"], cwd=folder, variables=IN_ONE_PIECE)
 
-    def _list(self, prefix: str) -> dict[str, int]:
-        try:
-            answer = run_client([*STORAGE, "ls", "--long", literal(self.url_of(prefix)) + "**"])
-        except TransientError as error:
-            if "matched no objects" in str(error):
-                return {}
-            raise
-        return {name[len(self.base) :]: int(size) for size, name in LISTED.findall(answer.decode())}
+    def _read_all(self, keys: Sequence[str]) -> dict[str, bytes]:
+        if len(keys) < 2:
+            return super()._read_all(keys)
+
+        def read(batch: Sequence[str]) -> dict[str, bytes]:
+            return self._retry(f"read from {self.url}", lambda: self._read_batch(batch))
+
+        return {
+            key: content
+            for found in in_parallel(read, batches(keys, MOST_URLS_PER_CALL))
+            for key, content in found.items()
+        }
+
+    def _read_batch(self, keys: Sequence[str]) -> dict[str, bytes]:
+        """`cp` would let files of one name overwrite each other, so `cat` joins them and their sizes part them."""
+        objects = self._stat([literal(self.url_of(key)) for key in keys])
+        if not objects:
+            return {}
+        urls = [f"{literal(self.url_of(key))}#{stored.written}" for key, stored in objects.items()]
+        joined = run_client([*STORAGE, "cat", *urls])
+        if len(joined) != sum(stored.size for stored in objects.values()):
+            # An object that is stored compressed arrives with another size.
+            return super()._read_all(list(objects))
+        stream = io.BytesIO(joined)
+        return {key: stream.read(stored.size) for key, stored in objects.items()}
+
+    def _survey(self, shallow: Sequence[str], deep: Sequence[str], tags: bool) -> Survey:
+        options = [WITH_HASHES] if tags else []
+        plain = [prefix for prefix in shallow if not WILDCARD.search(self.base + prefix)]
+        odd = sorted(set(shallow).difference(plain))
+        calls = [
+            *(partial(self._look_into, batch, options) for batch in batches(plain, MOST_URLS_PER_CALL)),
+            *(partial(self._look_below, batch, options) for batch in batches(deep, MOST_URLS_PER_CALL)),
+            *(partial(self._look_into_odd, prefix, options) for prefix in odd),
+        ]
+        return merged(in_parallel(lambda call: call(), calls))
+
+    def _sample(self, prefix: str, limit: int) -> Mapping[str, Stored]:
+        # Below a name with a wildcard, the limit could be used up by the folder's neighbours.
+        options = [] if WILDCARD.search(self.base + prefix) else [f"--limit={limit}"]
+        return self._look_below([prefix], options).objects
+
+    def _look_into(self, prefixes: Sequence[str], options: Sequence[str]) -> Survey:
+        """Only `ls` shows folders. It prints a list for each URL, and stops at the first that matches nothing."""
+        found = Survey({}, set())
+        start = len(self.url_of(""))
+        while prefixes:
+            lists, is_whole = run_listing(["ls", "--json", *options, *map(self.url_of, prefixes)])
+            for entry in itertools.chain(*lists):
+                if entry["type"] == "cloud_object":
+                    facts = entry["metadata"]
+                    written = str(facts["generation"])
+                    stored = Stored(int(facts.get("size", 0)), written, facts.get("crc32c") or written)
+                    found.objects[facts["name"][len(self.base) :]] = stored
+                else:
+                    found.folders.add(entry["url"][start:])
+            prefixes = [] if is_whole else prefixes[len(lists) + 1 :]
+            if len(prefixes) > 2:
+                # Any number of the rest may be absent too. Their parents tell which, and are fewer.
+                present = self._look_into(sorted(set(map(prefix_above, prefixes))), []).folders
+                prefixes = [prefix for prefix in prefixes if prefix in present]
+        return found
+
+    def _look_into_odd(self, prefix: str, options: Sequence[str]) -> Survey:
+        below = self._look_below([prefix], options).objects
+        paths = {key: key[len(prefix) :].partition("/") for key in below}
+        return Survey(
+            {key: below[key] for key, (_, slash, _) in paths.items() if not slash},
+            {prefix + name + slash for name, slash, _ in paths.values() if slash},
+        )
+
+    def _look_below(self, prefixes: Sequence[str], options: Sequence[str] = ()) -> Survey:
+        # gcloud cannot enter a folder with a wildcard in its name, so the listing starts before the first.
+        urls = sorted({WILDCARD.split(self.url_of(prefix))[0] + "**" for prefix in prefixes})
+        wanted = tuple(prefixes)
+        return Survey(
+            {key: stored for key, stored in self._stat(urls, options).items() if key.startswith(wanted)}, set()
+        )
+
+    def _stat(self, urls: Sequence[str], options: Sequence[str] = ()) -> dict[str, Stored]:
+        """This goes on after a URL that matches nothing. Without `--stat`, it would list old versions as well."""
+        lists, _ = run_listing(["objects", "list", "--stat", "--format=json", *options, *urls])
+        objects = {}
+        top = self.url_of("")
+        for text in itertools.chain(*lists):
+            url = text.partition(":\n")[0].lstrip("\n")
+            fields = dict(FIELD.findall(text))
+            written = fields["Generation"]
+            if url.startswith(top):
+                objects[url[len(top) :]] = Stored(
+                    int(fields["Content-Length"]), written, fields.get("Hash (crc32c)", written)
+                )
+        return objects
 
     def _delete(self, keys: Sequence[str]) -> None:
         urls = "".join(f"{literal(self.url_of(key))}\n" for key in keys)
@@ -50,6 +168,13 @@ class GcloudStore(BucketStore):
             run_client([*STORAGE, "rm", "--read-paths-from-stdin"], stdin=urls.encode())
         except TransientError:
             # It also fails for a name that is gone already, so what is left decides.
-            folders = {key[: key.rfind("/") + 1] for key in keys}
-            if any(not self._list(folder).keys().isdisjoint(keys) for folder in folders):
+            if self._any_exists(keys):
                 raise
+
+    def _any_exists(self, keys: Sequence[str]) -> bool:
+        if len(keys) <= MOST_URLS_PER_CALL:
+            return bool(self._stat([literal(self.url_of(key)) for key in keys]))
+        prefixes = set(keys)
+        while len(prefixes) > MOST_URLS_PER_CALL:
+            prefixes = set(map(prefix_above, prefixes))
+        return not self._look_below(sorted(prefixes)).objects.keys().isdisjoint(keys)

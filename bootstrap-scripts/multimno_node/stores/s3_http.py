@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import base64
 import contextlib
 import hashlib
 import http.client
@@ -7,22 +8,20 @@ import io
 import os
 import shutil
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import BinaryIO, Callable, Iterable, Iterator, Mapping, Sequence
+from typing import BinaryIO, Iterator, Mapping, Sequence
 from urllib.parse import quote, unquote_plus, urlsplit
 from xml.etree import ElementTree
 
 from .sigv4 import authorization, query_string
-from .store import BucketStore, StoreError, TransientError
+from .store import S3Store, Stored, StoreError, Survey, TransientError, in_parallel
 
 BLOCK_BYTES = 1 << 20
-PARALLEL_REQUESTS = 8
 SILENCE_SECONDS = 60
 WRONG_KEYS = ("InvalidAccessKeyId", "SignatureDoesNotMatch")
 
 
-class S3HttpStore(BucketStore):
+class S3HttpStore(S3Store):
     """`s3a://`: any server that speaks S3, for images that hold no client. Buckets are named in the path."""
 
     calm_seconds = 3
@@ -51,35 +50,59 @@ class S3HttpStore(BucketStore):
             with body, self._request("PUT", key, body=body):
                 pass
 
-        in_parallel(put, objects)
+        in_parallel(put, list(objects))
 
-    def _list(self, prefix: str) -> dict[str, int]:
-        sizes = {}
+    def _list(self, prefix: str, delimiter: str = "", limit: int | None = None) -> Survey:
+        found = Survey({}, set())
+        start = len(self.base)
         query = {"list-type": "2", "encoding-type": "url", "prefix": self.base + prefix}
+        if delimiter:
+            query["delimiter"] = delimiter
+        if limit is not None:
+            query["max-keys"] = str(min(limit, 1000))
         while True:
             with self._request("GET", None, query) as response:
                 page = parse_xml(response.read())
+            if page.tag != "ListBucketResult":
+                raise TransientError(f"{self._server.geturl()} answered with <{page.tag}>, which is no listing")
             decode = unquote_plus if page.findtext("EncodingType") == "url" else str
             for entry in page.iter("Contents"):
-                sizes[decode(entry.findtext("Key", ""))[len(self.base) :]] = int(entry.findtext("Size", "0"))
-            if page.findtext("IsTruncated") != "true":
-                return sizes
+                key, size, written, tag = (entry.findtext(name, "") for name in ("Key", "Size", "LastModified", "ETag"))
+                found.objects[decode(key)[start:]] = Stored(int(size or 0), written, tag.strip('"') or written)
+            for entry in page.iterfind("CommonPrefixes/Prefix"):
+                found.folders.add(decode(entry.text or "")[start:])
+            if page.findtext("IsTruncated") != "true" or (limit is not None and len(found.objects) >= limit):
+                return found
             query["continuation-token"] = page.findtext("NextContinuationToken", "")
 
-    def _delete(self, keys: Sequence[str]) -> None:
-        def delete(key: str) -> None:
-            with self._request("DELETE", key):
-                pass
-
-        in_parallel(delete, keys)
+    def _delete_batch(self, keys: Sequence[str]) -> None:
+        if len(keys) == 1:
+            with self._request("DELETE", keys[0]):
+                return
+        request = ElementTree.Element("Delete")
+        for key in keys:
+            ElementTree.SubElement(ElementTree.SubElement(request, "Object"), "Key").text = self.base + key
+        body = ElementTree.tostring(request, "utf-8")
+        checksum = {"content-md5": base64.b64encode(hashlib.md5(body).digest()).decode()}
+        with self._request("POST", None, {"delete": ""}, io.BytesIO(body), checksum) as response:
+            answer = parse_xml(response.read())
+        # The request succeeds even when single objects were refused.
+        for refusal in answer.iter("Error"):
+            if refusal.findtext("Code") != "NoSuchKey":
+                raise TransientError(f"{refusal.findtext('Key')}: {refusal.findtext('Message')}")
 
     @contextlib.contextmanager
     def _request(
-        self, method: str, key: str | None, query: Mapping[str, str] | None = None, body: BinaryIO | None = None
+        self,
+        method: str,
+        key: str | None,
+        query: Mapping[str, str] | None = None,
+        body: BinaryIO | None = None,
+        more_headers: Mapping[str, str] | None = None,
     ) -> Iterator[http.client.HTTPResponse]:
         path = f"{self._server.path.rstrip('/')}/{self.bucket}" + ("" if key is None else f"/{quote(self.base + key)}")
         search = query_string(query or {})
-        headers = self._headers(body)
+        headers = {**self._headers(body), **(more_headers or {})}
         headers["authorization"] = authorization(method, path, search, headers, self._region, *self._keys)
         connect = http.client.HTTPConnection if self._server.scheme == "http" else http.client.HTTPSConnection
         try:
@@ -126,8 +149,3 @@ def parse_xml(document: bytes) -> ElementTree.Element:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
-
-
-def in_parallel(action: Callable[[str], None], keys: Iterable[str]) -> None:
-    with ThreadPoolExecutor(PARALLEL_REQUESTS) as pool:
-        list(pool.map(action, keys))
