@@ -1,3 +1,4 @@
+import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { CLOUDS } from '../../lib/rehearsal/target/clouds';
 import { Tools } from '../../lib/rehearsal/tools';
@@ -9,7 +10,46 @@ import { ROOT, scratch } from '../support/paths';
 const FIXTURES = path.join(ROOT, 'test', 'fixtures', 'launcher');
 const S3 = 'http://127.0.0.1:5000';
 const GCS = 'http://127.0.0.1:4443';
+const ODD = 'at=00%3A00 ü+1';
 const tools = new Tools();
+
+/** Stands before an emulator, and answers as the cloud would where the emulator cannot. Names choose the answer. */
+const FRONT = `const http = require('node:http');
+const [port, behind] = process.argv.slice(1);
+http.createServer(async (request, response) => {
+  const { method, url, headers } = request;
+  const body = Buffer.concat(await request.toArray());
+  const query = new URL(url, behind).searchParams;
+  const isGoogle = url.includes('/storage/v1/');
+  if (url.includes('denied') || (method === 'DELETE' && url.includes('undeletable'))) {
+    const error = isGoogle ? '{"error": {"code": 403, "message": "no entry"}}' : '<Error><Code>403</Code></Error>';
+    return response.writeHead(403).end(error);
+  }
+  if (query.has('delete') && body.includes('undeletable')) {
+    return response.end('<DeleteResult><Error><Key>undeletable</Key><Message>no entry</Message></Error></DeleteResult>');
+  }
+  if (query.get('prefix')?.endsWith('late/') && !query.has('pageToken')) return response.end('{"nextPageToken": "more"}');
+  http.request(behind + url.replace('pageToken=more', ''), { method, headers }, async (answer) => {
+    let content = Buffer.concat(await answer.toArray());
+    if (query.get('prefix')?.endsWith('sealed/')) {
+      const items = JSON.parse(content).items.map(({ crc32c, md5Hash, ...item }) => ({ ...item, kmsKeyName: 'key' }));
+      content = Buffer.from(JSON.stringify({ items }));
+      delete answer.headers['content-length'];
+    }
+    response.writeHead(answer.statusCode, answer.headers).end(content);
+  }).end(body);
+}).listen(port, '127.0.0.1');`;
+
+interface Client {
+  /** Of a folder of this name. */
+  location(name: string): string;
+  /** Makes an empty folder as Hadoop does. */
+  mark(location: string, folder: string): Promise<unknown>;
+  environment?(endpoint: string): NodeJS.ProcessEnv;
+  readonly endpoint: string;
+  /** How often each call may start the client's command. */
+  readonly starts?: Readonly<Record<string, number>>;
+}
 
 function hasGcloud(): boolean {
   try {
@@ -32,16 +72,71 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
     return stdout;
   }
 
-  async function expectToWork(location: string, more: NodeJS.ProcessEnv = {}): Promise<void> {
-    const command = [PYTHON, '-X', 'utf8', path.join(FIXTURES, 'use_store.py'), LIBRARY, location, S3];
-    const { stdout, stderr } = await offline.run(command, { env: { ...env, ...more } });
+  const front = (endpoint: string) => endpoint.replace(/\d+$/, (port) => String(Number(port) + 1));
+
+  async function serveFront(endpoint: string): Promise<void> {
+    const { port } = new URL(front(endpoint));
+    await offline.serve([process.execPath, '-e', FRONT, port, endpoint], Number(port));
+  }
+
+  async function use(client: Client, name: string, location = client.location(name), endpoint = client.endpoint) {
+    const command = [PYTHON, '-X', 'utf8', path.join(FIXTURES, 'use_store.py'), LIBRARY, location, endpoint, name];
+    const { stdout, stderr } = await offline.run(command, { env: { ...env, ...client.environment?.(endpoint) } });
     expect(stderr).toBe('');
-    expect(JSON.parse(stdout)).toEqual({
-      nothing: {},
-      absent: null,
-      listed: { 'table/.empty': 5, 'table/at=00%3A00 ü+1/part-0': 4, 'table/at=00%3A00 ü+1/part-[0]*': 4 },
-      read: 'rows',
-      left: ['table/.empty', 'table/at=00%3A00 ü+1/part-0', 'tables/other'],
+    const { seen, starts } = JSON.parse(stdout) as { seen: unknown; starts: Record<string, number> };
+    expect(starts).toEqual(Object.fromEntries(Object.keys(starts).map((call) => [call, client.starts?.[call] ?? 0])));
+    return seen;
+  }
+
+  function testStore(client: Client): void {
+    const slowTest = (name: string, body: () => Promise<void>) => test(name, body, 600_000);
+
+    slowTest('writes, lists, reads and deletes', async () => {
+      expect(await use(client, 'basics')).toEqual({
+        nothing: {},
+        absent: null,
+        listed: { 'table/.empty': 5, [`table/${ODD}/part-0`]: 4, [`table/${ODD}/part-[0]*`]: 4 },
+        read: 'rows',
+        left: ['table/.empty', `table/${ODD}/part-0`, 'tables/other'],
+      });
+    });
+
+    slowTest('surveys and samples folders, of which some are absent', async () => {
+      const location = client.location('surveys');
+      for (const folder of ['', 't/', 't/empty/', 't/m=1/d=2/']) await client.mark(location, folder);
+
+      expect(await use(client, 'surveys', location)).toEqual({
+        shallow: {
+          objects: ['t/_SUCCESS', `t/${ODD}/p*`, 'top'],
+          folders: ['t', 't/[x]', `t/${ODD}`, 't/empty', 't/m=1', 't/m=1/d=1', 't/m=1/d=10', 't/m=1/d=2', 't/x', 'tt'],
+        },
+        gaps: { objects: ['tt/p'], folders: ['t/m=1/d=2/u=0'] },
+        deep: { objects: [`t/${ODD}/p*`, 't/m=1/d=1/p', 't/m=1/d=2/u=0/p'], folders: [] },
+        wildcard: [
+          { objects: ['t/[x]/p'], folders: ['t/[x]/y'] },
+          { objects: ['t/[x]/p', 't/[x]/y/p'], folders: [] },
+        ],
+        few: 2,
+        all: [{ 't/m=1/d=2/u=0/p': 4 }, {}],
+      });
+    });
+
+    slowTest('tells new content from the same bytes written again', async () => {
+      expect(await use(client, 'tags')).toEqual({ agree: true, 't/same': ['written'], 't/other': ['written', 'tag'] });
+    });
+
+    slowTest('reads and deletes many objects together', async () => {
+      expect(await use(client, 'batches')).toEqual({
+        apart: true,
+        together: true,
+        none: [{}, {}],
+        left: ['a/kept', `${ODD}/many/unasked`],
+      });
+    });
+
+    if (client.endpoint === '') return;
+    slowTest('never takes a refusal for an absence', async () => {
+      expect(await use(client, 'refusals', undefined, front(client.endpoint))).toEqual(Array(5).fill('refused'));
     });
   }
 
@@ -49,6 +144,7 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
     offline = await Offline.start();
     const server = tools.s3Server(5000);
     await offline.serve(server.command, 5000, { env: server.env });
+    await serveFront(S3);
     await request('PUT', `${S3}/bucket`);
     const clients = new TestNode();
     clients.command(
@@ -63,18 +159,61 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
 
   afterAll(() => offline.stop());
 
-  test('a folder keeps objects as a bucket does', () => expectToWork(scratch()));
+  const markInS3 = (location: string, folder: string) =>
+    request('PUT', encodeURI(`${location.replace(/^s3a?:\//, S3)}/${folder}`));
 
-  test('s3a:// works through the built-in client', () => expectToWork('s3a://bucket/built in'));
+  describe('a folder', () =>
+    testStore({
+      location: () => scratch(),
+      mark: async (location, folder) => fs.mkdirSync(path.join(location, folder), { recursive: true }),
+      endpoint: '',
+    }));
 
-  test('s3:// works through the aws command', () => expectToWork('s3://bucket/a/command'), 300_000);
+  describe('s3a://, through the built-in client,', () =>
+    testStore({ location: (name) => `s3a://bucket/built in/${name}`, mark: markInS3, endpoint: S3 }));
 
-  describeIf(hasGcloud(), 'gcloud is not installed')('and gcloud', () => {
-    test('gs:// works through gcloud storage', async () => {
+  describe('s3://, through the aws command,', () =>
+    testStore({
+      location: (name) => `s3://bucket/a/command/${name}`,
+      mark: markInS3,
+      environment: (endpoint) => ({ AWS_ENDPOINT_URL: endpoint }),
+      endpoint: S3,
+      starts: { shallow: 4, gaps: 15, deep: 16, sample: 1, apart: 4, together: 1, delete: 1 },
+    }));
+
+  describeIf(hasGcloud(), 'gcloud is not installed')('gs://, through gcloud storage,', () => {
+    const gcloud: Client = {
+      location: (name) => `gs://bucket/a/command/${name}`,
+      mark(location, folder) {
+        const name = encodeURIComponent(`${location.replace('gs://bucket/', '')}/${folder}`);
+        return request('POST', `${GCS}/upload/storage/v1/b/bucket/o?uploadType=media&name=${name}`);
+      },
+      environment(endpoint) {
+        const { PATH, ...settings } = CLOUDS.dataproc.environment(endpoint, '');
+        return { ...settings, CLOUDSDK_CONFIG: scratch() };
+      },
+      endpoint: GCS,
+      starts: { shallow: 1, gaps: 4, deep: 1, sample: 1, apart: 2, together: 2, delete: 2 },
+    };
+
+    beforeAll(async () => {
       await offline.serve(tools.gcsServer(4443).command, 4443);
-      await request('POST', `${GCS}/storage/v1/b`, '{"name": "bucket"}');
-      const { PATH, ...settings } = CLOUDS.dataproc.environment(GCS, '');
-      await expectToWork('gs://bucket/a/command', { ...settings, CLOUDSDK_CONFIG: scratch() });
+      await serveFront(GCS);
+      // As deployed, it keeps old versions, which no listing may show.
+      await request('POST', `${GCS}/storage/v1/b`, '{"name": "bucket", "versioning": {"enabled": true}}');
+    }, 600_000);
+
+    testStore(gcloud);
+
+    test("copes with an empty page, a customer's key and a name that looks like a version", async () => {
+      const crc32c = 'r5sJTQ==';
+      const tags = { 'late/p': crc32c, 'plain/p': crc32c, 'sealed/p': crc32c };
+      await gcloud.mark(gcloud.location('quirks'), 'run#1');
+
+      expect(await use(gcloud, 'quirks', undefined, front(GCS))).toEqual({
+        tags: [tags, tags],
+        numbered: ['run#1'],
+      });
     }, 600_000);
   });
 
@@ -144,7 +283,7 @@ print(store.read("key"))`;
 
   test.each([
     ['null', 'None\n'],
-    ['[["key", 4]]', 'could not read s3://bucket/key: An error occurred (403)'],
+    ['[[["key", 4, "time", "tag"]], null]', 'could not read s3://bucket/key: An error occurred (403)'],
   ])('with 403 means a missing object only if the listing agrees: %s', async (listing, said) => {
     const node = new TestNode();
     node.command(
@@ -154,6 +293,52 @@ print(store.read("key"))`;
 
     expect((await read(node)).output).toContain(said);
   });
+});
+
+describe('gcloud, deleting 3,000 objects of which one is gone already,', () => {
+  const remove = async (listing: string) => {
+    const code = `import sys; sys.path.insert(0, sys.argv[1])
+from multimno_node.stores.gcloud import GcloudStore
+store = GcloudStore("gs://bucket/events")
+store.pauses = ()
+store.delete(f"day={n // 256}/user={n % 256}/part" for n in range(3000))
+print(*open("calls").read().split())`;
+    const node = new TestNode();
+    node.command(
+      'gcloud',
+      `echo $3 >>calls; [[ $3 == rm ]] || { ${listing}; exit; }
+cat >/dev/null; echo 'ERROR: (gcloud.storage.rm) The following URLs matched no objects or files:' >&2; exit 1`,
+    );
+    return (await node.spawn([PYTHON, '-c', code, LIBRARY]).ended()).output;
+  };
+
+  test('starts twice', async () => expect(await remove('echo []')).toBe('rm objects\n'));
+
+  test.each([
+    [
+      'one is left',
+      String.raw`echo '["gs://bucket/events/day=11/user=7/part:\n    Content-Length: 4\n    Generation: 1"]'`,
+    ],
+    ['what is left cannot be listed', 'echo ERROR: denied >&2; false'],
+  ])('fails if %s', async (_, listing) => {
+    expect(await remove(listing)).toContain('could not delete gs://bucket/events/');
+  });
+});
+
+test('a folder is surveyed through links, but not round in circles', async () => {
+  const root = scratch();
+  for (const folder of ['store/table', 'elsewhere']) fs.mkdirSync(path.join(root, folder), { recursive: true });
+  fs.writeFileSync(path.join(root, 'elsewhere', 'part'), 'rows');
+  const links = { 'store/table/day': 'elsewhere', 'elsewhere/back': 'store/table', 'store/table/broken': 'absent' };
+  for (const [link, target] of Object.entries(links)) fs.symlinkSync(path.join(root, target), path.join(root, link));
+  const code = `import sys; sys.path.insert(0, sys.argv[1])
+from multimno_node.stores.folder import FolderStore
+objects, folders = FolderStore(sys.argv[2]).survey(["table"], ["table"])
+print(*objects, *folders)`;
+
+  const { output } = await new TestNode().spawn([PYTHON, '-c', code, LIBRARY, path.join(root, 'store')]).ended();
+
+  expect(output).toBe('table/day/part table/day\n');
 });
 
 test("gcloud is told to upload in one piece, since parts would lie outside the node's folder", async () => {

@@ -25,8 +25,11 @@ MOST_URLS_PER_CALL = 250
 
 
 def literal(url: str) -> str:
-    """gcloud reads every name as a pattern, so a name's own wildcards are each put in a class."""
-    return re.sub(r"[*?[]", r"[\g<0>]", url)
+    """gcloud reads every name as a pattern, so a name's own wildcards are each put in a class.
+
+    So is a `#` before closing digits, which it would take for a version.
+    """
+    return re.sub(r"[*?[]|#(?=\d+$)", r"[\g<0>]", url)
 
 
 def run_listing(arguments: Sequence[str]) -> tuple[list[list[Any]], bool]:
@@ -122,8 +125,11 @@ class GcloudStore(BucketStore):
                     written = str(facts["generation"])
                     stored = Stored(int(facts.get("size", 0)), written, facts.get("crc32c") or written)
                     found.objects[facts["name"][len(self.base) :]] = stored
-                else:
-                    found.folders.add(entry["url"][start:])
+                    continue
+                folder = entry["url"][start:]
+                # A folder that has a placeholder is listed along with what it holds.
+                if folder and prefix_above(folder) in prefixes:
+                    found.folders.add(folder)
             prefixes = [] if is_whole else prefixes[len(lists) + 1 :]
             if len(prefixes) > 2:
                 # Any number of the rest may be absent too. Their parents tell which, and are fewer.
