@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PLATFORM_NAMES } from '../deployment/platforms';
 import { PACKAGE_ROOT } from '../files/package-root';
-import { periodArgument } from './period-option';
+import { giveUpArgument, nowArgument, periodArgument, stepArgument } from './launch-flags';
 
 type CommandFunction = (options: object) => Promise<number>;
 
@@ -31,12 +31,16 @@ function withLaunchOptions(command: Command): Command {
     )
     .addOption(new Option('--no-catch-up', 'give up the days that a rolling run has missed'))
     .option('--force', 'also run components whose period is already done')
+    .option('--from-step <name>', 'with --force or --resume: start at this step, given by name or number', stepArgument)
+    .option('--give-up <days>', 'stop waiting for the input of these days, such as 2023-01-09', giveUpArgument)
     .addOption(
       new Option('--half-written <choice>', 'what to do with the files of an appending component that failed').choices([
         'discard',
         'keep',
       ]),
-    );
+    )
+    .option('--dry-run', 'only say what would run, wait and be deleted, and why')
+    .option('--now <time>', "act as if it were this time, such as 2023-01-10T03:30 in the study's zone", nowArgument);
 }
 
 function withDeployedOptions(command: Command): Command {
@@ -99,10 +103,15 @@ function declareCommands(program: Command): void {
     .option('--resume [id]', 'go on with a failed run (default: the latest)')
     .option('--wait', "follow the run, and exit with the pipeline's own code");
 
-  withHomeOptions(command('status [id]', "list the runs, with each component's state and time"))
+  withHomeOptions(command('status [id]', "list the runs, and show a calendar of each table's days and months"))
     .option('--last <count>', 'how many runs to list (default: 20)', positiveInteger)
-    .option('--json', 'print the records as JSON')
-    .option('--html <file>', 'write a self-contained page with a timeline');
+    .option(
+      '--period <days>',
+      "the calendar's days (default: the latest two months, and all that waits)",
+      periodArgument,
+    )
+    .option('--json', 'print the records and the calendar as JSON')
+    .option('--html <file>', 'write a self-contained page with the calendar and a timeline');
 
   withHomeOptions(command('logs [id]', "print a run's output (default: the latest run's)")).option(
     '--follow',

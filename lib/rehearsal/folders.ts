@@ -51,9 +51,10 @@ export function plainlyNamed(folder: string): string {
   return link;
 }
 
-/** Makes the folder that stands for the bucket, and returns its absolute path. */
-export function bucketFolder(out: string): string {
+/** Makes the folder that stands for the bucket, unless it is only read, and returns its absolute path. */
+export function bucketFolder(out: string, isOnlyRead = false): string {
   const folder = path.resolve(out);
+  if (isOnlyRead && (!fs.existsSync(folder) || fs.statSync(folder).isDirectory())) return folder;
   try {
     fs.mkdirSync(folder, { recursive: true });
     fs.accessSync(folder, fs.constants.W_OK);

@@ -9,7 +9,9 @@ import { homeIn, planDeployment, type DeploymentPlan } from '../plan/plan';
 import { sparkSizing } from '../plan/sizing';
 import { sparkDefaults } from '../plan/spark-defaults';
 import { stageBundle } from '../plan/staged-bundle';
+import { newRunId } from '../runs/run-id';
 import { FindingsError, isError, type Finding } from '../findings/findings';
+import { leavingNoTrace } from './dry-run';
 import { bucketFolder, inScratchFolder, plainlyNamed, writeFile } from './folders';
 import { standIns } from './inputs';
 import { Network } from './network';
@@ -61,8 +63,7 @@ function nodeEnvironment(root: string, sparkHome: string, { java, python }: This
   };
 }
 
-/** Runs the deployment's bundle through the node's two scripts, with a folder as the bucket and Spark in local mode. */
-export async function rehearse(deployment: DeploymentOptions, options: PlainRehearsalOptions): Promise<Rehearsal> {
+async function onNode(deployment: DeploymentOptions, options: PlainRehearsalOptions): Promise<Rehearsal> {
   const progress = new Progress(options);
   const computer = thisComputer(deployment.workload);
   const python = computer.python.executable;
@@ -92,7 +93,12 @@ export async function rehearse(deployment: DeploymentOptions, options: PlainRehe
     if (deployment.airGapped === true && !network.isIsolated) {
       notes.push('This computer allows no network namespace, so the air gap was not enforced.');
     }
-    const script = async (phase: string, command: readonly string[], graceSeconds: number): Promise<Supervised> =>
+    const script = async (
+      phase: string,
+      command: readonly string[],
+      graceSeconds: number,
+      onLine = progress.onLine,
+    ): Promise<Supervised> =>
       progress.phase(network.isIsolated ? `${phase}, with no network` : phase, async () => {
         const running = new Supervised({
           command: ['bash', ...command],
@@ -102,7 +108,7 @@ export async function rehearse(deployment: DeploymentOptions, options: PlainRehe
           cwd: root,
           graceSeconds,
           signal: options.signal,
-          onLine: progress.onLine,
+          onLine,
         });
         await running.ended;
         return running;
@@ -119,12 +125,30 @@ export async function rehearse(deployment: DeploymentOptions, options: PlainRehe
           `Running ${planned.name}`,
           [root + NODE_LAYOUT.launcher, ...launch],
           LAUNCHER_GRACE_SECONDS,
+          progress.onLauncherLine,
         );
       }
       const results = readResults(last.lines, home, homeOnNode);
-      return { exitCode: await last.ended, home, ...results, lastLines: last.lines, phases: progress.phases, notes };
+      return {
+        exitCode: await last.ended,
+        home,
+        ...results,
+        plan: progress.plan,
+        lastLines: last.lines,
+        phases: progress.phases,
+        notes,
+      };
     } finally {
       await network.close();
     }
   });
+}
+
+/** Runs the deployment's bundle through the node's two scripts, with a folder as the bucket and Spark in local mode. */
+export async function rehearse(deployment: DeploymentOptions, options: PlainRehearsalOptions): Promise<Rehearsal> {
+  if (options.launch?.dryRun !== true) return onNode(deployment, options);
+  // With an id that is known beforehand, even a launcher that is killed can be cleared up after.
+  const launch = { ...options.launch, id: newRunId('dry-run') };
+  const home = homeIn(path.resolve(options.out), deployment.prefix);
+  return leavingNoTrace(home, launch.id, () => onNode(deployment, { ...options, launch }));
 }

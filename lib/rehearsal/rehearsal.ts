@@ -1,7 +1,7 @@
 import type { LaunchOptions } from '../bundle/node-commands';
 import type { RunRecord } from '../runs/record';
 import { UserError } from '../findings/findings';
-import type { ResultTable } from './results';
+import { CLOSING_LINE, OPENING_LINE, type ResultTable } from './results';
 
 export interface RehearsalOptions {
   /** The folder that stands for the bucket. What it holds is there at the start, and the run's output at the end. */
@@ -36,6 +36,8 @@ export interface Rehearsal {
   /** Absent if the launcher never ran, or wrote none. */
   readonly record?: RunRecord;
   readonly tables: readonly ResultTable[];
+  /** What the launcher said in a dry run, and absent from any other. Its record is not left in `home`. */
+  readonly plan?: readonly string[];
   /** The last lines of the last thing that ran. */
   readonly lastLines: readonly string[];
   readonly phases: readonly Phase[];
@@ -58,13 +60,22 @@ export async function pendingSignals(): Promise<void> {
 /** Tells the caller what is going on, and keeps each phase's time. */
 export class Progress {
   readonly phases: Phase[] = [];
+  readonly plan?: string[];
 
-  constructor(private readonly options: RehearsalOptions) {}
+  constructor(private readonly options: RehearsalOptions) {
+    if (options.launch?.dryRun === true) this.plan = [];
+  }
 
   readonly say = (line: string): void => this.options.onProgress?.(line);
 
   readonly onLine = (line: string): void =>
     line.startsWith(OWN_LINE) ? this.say(`  ${line.slice(OWN_LINE.length)}`) : this.options.onOutput?.(line);
+
+  /** In a dry run the launcher's lines are the result, and not progress. */
+  readonly onLauncherLine = (line: string): void => {
+    if (this.plan === undefined || !line.startsWith(OWN_LINE)) this.onLine(line);
+    else if (!OPENING_LINE.test(line) && !CLOSING_LINE.test(line)) this.plan.push(line.slice(OWN_LINE.length));
+  };
 
   /** Starts nothing once the rehearsal is cancelled. */
   async phase<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {

@@ -1,5 +1,6 @@
 import * as path from 'node:path';
 import { HOME_LAYOUT } from '../bundle/node-layout';
+import { awaitedResults, causeLines, waitingGroups } from '../runs/waiting';
 import type { Rehearsal } from './rehearsal';
 import { STEP_STARTED, type ResultTable } from './results';
 import type { Application } from './target/observations';
@@ -19,8 +20,8 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length === 0 ? [] : ['', title, ...lines];
 }
 
-function size({ rows, files }: ResultTable): string {
-  if (rows === 0) return 'EMPTY';
+function size({ name, rows, files }: ResultTable, awaited: readonly string[]): string {
+  if (rows === 0) return awaited.includes(name) ? 'waiting' : 'EMPTY';
   return rows === undefined ? `${files} file${files === 1 ? '' : 's'}` : `${rows} row${rows === 1 ? '' : 's'}`;
 }
 
@@ -44,9 +45,13 @@ function applicationRows(applications: readonly Application[]): string[][] {
   return rows.length === 0 ? [] : [['', 'driver', 'executors', "executors' Python"], ...rows];
 }
 
-function verdict({ exitCode, record, faults = [] }: Rehearsal & Partial<TargetRehearsal>): string {
+function verdict({ exitCode, record, plan, faults = [] }: Rehearsal & Partial<TargetRehearsal>): string {
   const state = record?.state ?? (exitCode === 0 ? 'succeeded' : 'failed');
   const noticed = faults.length === 0 ? '' : `, and the rehearsal noticed ${faults.map(({ id }) => id).join(', ')}`;
+  if (plan !== undefined) {
+    const ending = state === 'succeeded' ? '' : state === 'refused' ? 'the launch would be refused; ' : `${state}; `;
+    return `Dry run: ${ending}nothing was changed (exit ${exitCode})${noticed}`;
+  }
   return `${record === undefined ? 'The run' : `Run ${record.id}`}: ${state} (exit ${exitCode})${noticed}`;
 }
 
@@ -65,8 +70,16 @@ export function describeRehearsal(
   rehearsal: Rehearsal & Partial<TargetRehearsal>,
   shown: (file: string) => string,
 ): string {
-  const { phases, applications = [], faults = [], notes, cannotShow = [], tables, home, record } = rehearsal;
+  const { phases, applications = [], faults = [], notes, cannotShow = [], tables, home, record, plan } = rehearsal;
   const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+  const noticed = section(
+    'Faults',
+    indented(faults.flatMap(({ id, message, remedy }) => [`[${id}] ${message}`, `  remedy: ${remedy}`])),
+  );
+  if (plan !== undefined)
+    return [...section('Plan', indented(plan)), ...noticed, '', verdict(rehearsal), ''].join('\n');
+
+  const awaited = record === undefined ? [] : awaitedResults(record);
   const places = [
     ['Output', shown(home)],
     ...(record === undefined ? [] : [['Record and logs', shown(path.join(home, HOME_LAYOUT.runs, record.id))]]),
@@ -76,12 +89,10 @@ export function describeRehearsal(
     ...section('Spark applications', columns(applicationRows(applications))),
     ...section('Differences from the deployment', indented(notes)),
     ...section('A rehearsal cannot show', indented(cannotShow)),
-    ...section('Results', columns(tables.map((table) => [table.name, size(table), shown(table.folder)]))),
+    ...section('Results', columns(tables.map((table) => [table.name, size(table, awaited), shown(table.folder)]))),
     ...section('Where', columns(places)),
-    ...section(
-      'Faults',
-      indented(faults.flatMap(({ id, message, remedy }) => [`[${id}] ${message}`, `  remedy: ${remedy}`])),
-    ),
+    ...noticed,
+    ...section('Waiting', causeLines(waitingGroups(record?.waiting), '  ')),
     '',
     ...(record?.steps.some(({ state }) => RESUMABLE.includes(state))
       ? ['To go on from where it stopped, add --resume.']

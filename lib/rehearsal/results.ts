@@ -15,7 +15,8 @@ export interface ResultTable {
 }
 
 export const STEP_STARTED = /^multimno: \[\d+\/\d+\] (.+) started/;
-const CLOSING_LINE = /^multimno: run (\S+) \S+ \(exit (\d+)\)$/;
+export const OPENING_LINE = /^multimno: run \S+ started, with its record in /;
+export const CLOSING_LINE = /^multimno: run (\S+) \S+ \(exit (\d+)\)$/;
 /** As Spark's own reader skips them. */
 const HIDDEN = /(^|\/)(\.|_[^=/]*(\/|$))/;
 
@@ -43,7 +44,7 @@ export function readResults(
   const file = id && path.join(home, HOME_LAYOUT.runs, id, 'record.json');
   if (!file || !fs.existsSync(file)) return { tables: [] };
   const record = RunRecordSchema.parse(JSON.parse(fs.readFileSync(file, 'utf8')));
-  const tables = (record.results ?? []).flatMap(({ name, location }) => {
+  const tables = (record.dryRun === true ? [] : (record.results ?? [])).flatMap(({ name, location }) => {
     const place = location.replace(/^file:(\/\/)?/, '');
     return place.startsWith(`${homeOnNode}/`)
       ? describeTable(name, path.join(home, place.slice(homeOnNode.length)))

@@ -38,15 +38,35 @@ export async function latestRuns(
   return { runs: recent.slice(0, count), total: recent.length + timed.length };
 }
 
-/** The id that `typed` stands for: itself, the start of one id alone, `latest`, or a run's name for its latest. */
+/** The latest runs, as far back as the first that `isWanted`; all of them if none is. */
+async function runsBackTo(home: HomeFolder, isWanted: (run: RunStatus) => boolean): Promise<RunStatus[]> {
+  for (let count = READS_AT_ONCE - 1; ; count *= 8) {
+    const { runs, total } = await latestRuns(home, count);
+    if (runs.length >= total || runs.some(isWanted)) return runs;
+  }
+}
+
+/**
+ * The id that `typed` stands for: itself, the start of one id alone, `latest`, or a run's name for its latest launch.
+ * A dry run is no launch, and is found only by its id.
+ */
 export async function resolveRunId(home: HomeFolder, typed = 'latest'): Promise<string> {
   const ids = await home.list(HOME_LAYOUT.runs);
   if (ids.includes(typed)) return typed;
   const [begun, ...alsoBegun] = ids.filter((id) => id.startsWith(typed));
   if (begun !== undefined && alsoBegun.length === 0) return begun;
-  const { runs } = await latestRuns(home, typed === 'latest' ? 1 : ids.length);
-  const latest = runs.find(({ name }) => typed === 'latest' || name === typed);
+  const isMeant = ({ name }: RunStatus): boolean => typed === 'latest' || name === typed;
+  const isLaunch = (run: RunStatus): boolean => isMeant(run) && run.dryRun !== true;
+  const runs = await runsBackTo(home, isLaunch);
+  const latest = runs.find(isLaunch);
   if (latest !== undefined) return latest.id;
+  const dry = runs.find(isMeant);
+  if (dry !== undefined) {
+    const whose = typed === 'latest' ? '' : ` of '${typed}'`;
+    throw new UserError(
+      `there are only dry runs${whose} in ${home.location}\n  remedy: give one's id, such as ${dry.id}`,
+    );
+  }
   if (runs.length === 0) throw new UserError(`there is no run yet in ${home.location}`);
   const meant = nearest(typed, [...ids, ...runs.flatMap(({ name }) => name ?? [])]);
   const remedy = meant === undefined ? "'multimno-cdk status' lists them" : `did you mean ${meant}?`;

@@ -1,4 +1,5 @@
 import { RunRecordSchema, type RunRecord } from './record';
+import { awaitedResults } from './waiting';
 
 type StepRecord = RunRecord['steps'][number];
 
@@ -19,14 +20,19 @@ export interface RunStatus {
   readonly period?: RunRecord['period'];
   readonly periodParts?: RunRecord['periodParts'];
   readonly forced?: boolean;
+  readonly forcedFrom?: string;
+  readonly dryRun?: boolean;
   readonly resumedFrom?: string;
   readonly startedAt?: string;
   readonly endedAt?: string;
   readonly seconds?: number;
   readonly steps: readonly StepStatus[];
   readonly results: NonNullable<RunRecord['results']>;
-  /** The names of the results that the run left empty. */
+  /** The names of the results that the run left empty, apart from the awaited ones. */
   readonly emptyResults: readonly string[];
+  /** The names of the results that are empty only because their step waits. */
+  readonly awaitedResults: readonly string[];
+  readonly waiting: NonNullable<RunRecord['waiting']>;
 }
 
 const FORMAT_VERSION = RunRecordSchema.shape.formatVersion.value;
@@ -51,6 +57,8 @@ function unreadable(id: string, message: string, salvage?: unknown): RunStatus {
     steps: [],
     results: [],
     emptyResults: [],
+    awaitedResults: [],
+    waiting: [],
   };
 }
 
@@ -61,12 +69,16 @@ function statusOf(id: string, record: RunRecord, now: Date): RunStatus {
     period,
     periodParts,
     forced,
+    forcedFrom,
+    dryRun,
     resumedFrom,
     startedAt,
     endedAt,
     aliveUntil,
     results = [],
+    waiting = [],
   } = record;
+  const awaited = awaitedResults(record);
   const isDead = record.state === 'running' && Date.parse(aliveUntil ?? '') < now.getTime();
   // When a dead run stopped is not known, so it is given no length.
   const until = record.state === 'running' && !isDead ? now.toISOString() : endedAt;
@@ -82,6 +94,8 @@ function statusOf(id: string, record: RunRecord, now: Date): RunStatus {
     period,
     periodParts,
     forced,
+    forcedFrom,
+    dryRun,
     resumedFrom,
     startedAt,
     endedAt,
@@ -92,7 +106,9 @@ function statusOf(id: string, record: RunRecord, now: Date): RunStatus {
       seconds: secondsBetween(step.startedAt, step.endedAt ?? until),
     })),
     results,
-    emptyResults: results.filter(({ empty }) => empty).map((result) => result.name),
+    emptyResults: results.flatMap((result) => (result.empty && !awaited.includes(result.name) ? result.name : [])),
+    awaitedResults: awaited,
+    waiting,
   };
 }
 

@@ -40,6 +40,61 @@ test('JSON gives times in seconds, and the empty tables by name', async () => {
   ]);
 });
 
+describe('a run that waits', () => {
+  const lacks = [{ table: 'events', days: '2023-01-09', why: 'missing' as const }];
+  const waiting = [
+    { step: 'First', days: '2023-01-09', for: lacks },
+    { step: 'Second', days: '2023-01-09', for: lacks },
+    { step: 'Second', days: '2023-01-10', for: [{ table: 'events', days: '2023-01-11', why: 'coming' as const }] },
+  ];
+  const second = { name: 'Second', key: 'b', state: 'waiting' as const };
+  const run = record(LATER.id, {
+    steps: [LATER.steps[0]!, second],
+    waiting,
+    results: [
+      { name: 'bare_gold', location: 's3://b/bare', empty: true, step: 'First' },
+      { name: 'late_gold', location: 's3://b/late', empty: true, step: 'Second' },
+    ],
+  });
+
+  test('says for what, with the steps that wait for the same thing together', async () => {
+    const text = await status(homeWith([run]));
+    expect(text).toMatch(/main-0002 +succeeded .* 1\/2 +2 steps waiting; EMPTY: bare_gold\n/);
+    expect(text).toContain(
+      '  Waiting\n    for events 2023-01-09 (missing)\n      2023-01-09: First, Second\n' +
+        '    for events 2023-01-11 (still to come)\n      2023-01-10: Second\n',
+    );
+    expect(text).toMatch(/bare_gold +EMPTY .*\n +late_gold +waiting /);
+    const page = await pageOf(homeWith([run]));
+    expect(page).toContain('<dt>for events 2023-01-09 (missing)</dt><dd>2023-01-09: First, Second</dd>');
+    expect(page).toContain('1 gold table left empty: bare_gold<');
+    expect(await runsIn(homeWith([run]))).toMatchObject([
+      { state: 'succeeded', waiting, emptyResults: ['bare_gold'], awaitedResults: ['late_gold'] },
+    ]);
+  });
+
+  test('and then fails is placed at the step that failed', async () => {
+    const steps = [second, { name: 'Third', key: 'c', state: 'failed' as const }];
+    expect(await status(homeWith([record(LATER.id, { state: 'failed', steps })]))).toContain(
+      'at Third; 1 step waiting',
+    );
+  });
+});
+
+test("a dry run is labelled, and is never its run's latest launch", async () => {
+  const dry = Array.from({ length: 18 }, (_, at) => record(`202302${10 + at}t000000z-dry`, { dryRun: true }));
+  const refused = record('20230301t000000z-dry', { dryRun: true, state: 'refused', exitCode: 75 });
+  const home = homeWith([LATER, ...dry, refused]);
+  const text = await status(home);
+  expect(text).toMatch(/20230301t000000z-dry +dry run, refused .*\n20230227t000000z-dry +dry run +2023/);
+  expect(text.match(/^Run \S+:/gm)).toEqual([`Run ${LATER.id}:`]);
+  for (const typed of ['main', 'latest']) expect(await runsIn(home, typed)).toMatchObject([{ id: LATER.id }]);
+  expect(await runsIn(home, '202303')).toMatchObject([{ id: refused.id, dryRun: true }]);
+  await expect(status(homeWith([refused]), 'main')).rejects.toThrow(
+    /only dry runs of 'main'.*\n.*20230301t000000z-dry/,
+  );
+});
+
 test('a run is dead once its sign of life is overdue, and not before', async () => {
   const [dead] = await runsIn(homeWith([running('2023-01-09T02:35:00Z')]));
   expect(dead).toMatchObject({

@@ -28,6 +28,8 @@ describe("the launcher's lines", () => {
     ['multimno: run a cancelled (exit 143)', []],
     ['multimno: run a quality-stop (exit 2)', ['mobility: a run stopped on quality']],
     ['multimno: run a overdue', ['mobility: a run is overdue']],
+    ['multimno: run a misses data', ['mobility: data is missing']],
+    ['multimno: run a refused (exit 75)', []],
     ['multimno: run a succeeded (exit 0)', []],
     ['multimno: [3/26] EventCleaning failed (exit 1)', []],
   ])('%j raises %j', (line, titles) => {
@@ -55,7 +57,7 @@ test('a policy on logs has one condition and a rate limit, as Google demands', (
   const onLogs = deploy({ alerts: {} })
     .all('monitoring_alert_policy')
     .filter(({ conditions }) => conditions[0].condition_matched_log);
-  expect(onLogs).toMatchObject(Array(3).fill({ conditions: [{}], alert_strategy: { notification_rate_limit: {} } }));
+  expect(onLogs).toMatchObject(Array(4).fill({ conditions: [{}], alert_strategy: { notification_rate_limit: {} } }));
 });
 
 test.each<[SomeProps, string]>([
@@ -102,7 +104,7 @@ test('a cluster that is used alone makes its alerts too', () => {
   const stack = googleStack();
   const storage = new DataprocStorage(stack, 'Storage', PLACE);
   new DataprocCluster(stack, 'Cluster', { storage, workload: commandWorkload(), alerts: {}, alertChannels: CHANNELS });
-  expect(Terraform.of(stack).all('monitoring_alert_policy')).toHaveLength(5);
+  expect(Terraform.of(stack).all('monitoring_alert_policy')).toHaveLength(6);
 });
 
 test('without alerts nothing is monitored', () => {

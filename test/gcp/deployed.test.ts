@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { TerraformVariable } from 'cdktf';
 import { findDeployed } from '../../lib/gcp/client/deployed';
+import { readPigLine } from '../../lib/rehearsal/target/pig';
 import { describeIf } from '../support/conditions';
 import { canGoOffline, Offline, type Finished } from '../support/offline';
 import { COMMAND, scratch } from '../support/paths';
@@ -110,6 +111,31 @@ describeIf(canGoOffline, 'network namespaces are not available')("the commands, 
     expect(JSON.parse(start.body)).toMatchObject({
       jobs: [{ stepId: 'mobility_daily', pigJob: { queryList: { queries: [deployed.replace(/deploy-\w+/, name)] } } }],
       placement: { clusterSelector: { clusterLabels: { 'goog-dataproc-cluster-name': 'mobility' } } },
+    });
+  });
+
+  test('a dry run is a job that cannot fail, and its flags pass Pig in the request file', async () => {
+    const world = { ...applied(standing), operation: { done: true } };
+    const flags = [
+      '--dry-run',
+      '--now',
+      '2023-01-10 03:30+01:00',
+      '--force',
+      '--from-step',
+      'a; $b',
+      '--give-up',
+      '2023-01-09',
+    ];
+    const [request, start] = (await command(world, ['run', 'daily', ...flags])).changes;
+    expect(JSON.parse(request.content).slice(2).sort()).toEqual([
+      'dry-run=true',
+      'force=true',
+      'from-step=a; $b',
+      'give-up=2023-01-09',
+      'now=2023-01-10T03:30+01:00',
+    ]);
+    expect(readPigLine(JSON.parse(start.body).jobs[0].pigJob.queryList.queries[0])).toEqual({
+      shell: expect.stringMatching(/^bash \S+launch\.sh layer=\S+ request=run-\w+ \|\| true$/),
     });
   });
 

@@ -137,6 +137,24 @@ describeWithPods()('with the trial store running', () => {
       });
     });
 
+    test("hands on a dry run's flags, with nothing in them for the kubelet to fill in", async () => {
+      const answers = { 'get cronjob': only(project.manifests, 'CronJob'), 'create --filename=-': { metadata: {} } };
+      const flags = [
+        '--dry-run',
+        '--now',
+        '2023-01-10T03:30',
+        '--force',
+        '--from-step',
+        '$(A)',
+        '--give-up',
+        '2023-01-09',
+      ];
+      const { read } = await run(answers, ...flags);
+      expect(JSON.parse(read('created')).spec.template.spec.containers[0].args).toEqual(
+        expect.arrayContaining(['dry-run=true', 'now=2023-01-10T03:30', 'from-step=$$(A)', 'give-up=2023-01-09']),
+      );
+    });
+
     test('says so when the manifests were not applied', async () => {
       expect((await run({})).stderr).toContain('there is no CronJob study-main in the namespace study');
     });

@@ -9,8 +9,12 @@ const SUBJECTS = {
   failed: 'A run failed',
   'quality-stop': 'A run stopped on a quality warning',
   overdue: 'A run is overdue',
+  'missing-data': 'Data is missing',
   'cluster-failed-to-start': 'A cluster failed to start',
 };
+
+/** These markers do not say how a run ended. */
+const WARNING = /\/(overdue|missing-data)$/;
 
 /** A look-up that fails may cost an alert its detail, but never the alert. */
 function orNothing(lookUp) {
@@ -26,15 +30,18 @@ async function fromMarker({ object }) {
   const [id, kind] = object.key.slice(MARKERS.length).split('/');
   if (!Object.hasOwn(SUBJECTS, kind)) return undefined;
   const record = await orNothing(readRecord(id));
+  if (record?.dryRun) return undefined;
   const lines = [`Run ${id}: ${record?.message ?? kind}`, `Its record and logs: s3://${BUCKET}/${RUNS}${id}/`];
   return { kind, text: lines.join('\n') };
 }
 
+/** A dry run tells whoever started it, and its step fails whenever the launch would be refused. */
 async function launcherHasReported({ clusterId, stepId }) {
   const { Step } = await new EMRClient().send(new DescribeStepCommand({ ClusterId: clusterId, StepId: stepId }));
+  if (Step.Config?.Args?.includes('dry-run=true')) return true;
   const since = Step.Status.Timeline.StartDateTime;
   for await (const page of paginateListObjectsV2({ client: new S3Client() }, { Bucket: BUCKET, Prefix: MARKERS })) {
-    const markers = (page.Contents ?? []).filter(({ Key }) => !Key.endsWith('/overdue'));
+    const markers = (page.Contents ?? []).filter(({ Key }) => !WARNING.test(Key));
     if (markers.some(({ LastModified }) => LastModified >= since)) return true;
   }
   return false;

@@ -1,5 +1,4 @@
 import * as path from 'node:path';
-import type { HalfWritten } from '../../bundle/node-commands';
 import { DeploymentFile } from '../../deployment/deployment-file';
 import { findDeploymentFile, findOwnFile, SAMPLE_FOLDER } from '../../deployment/find-file';
 import { loadDeployment } from '../../deployment/load';
@@ -9,20 +8,17 @@ import { describeFailure, describeRehearsal } from '../../rehearsal/report';
 import { rehearseTarget, type TargetRehearsal } from '../../rehearsal/target/rehearse-target';
 import type { Target } from '../../rehearsal/target/stack';
 import { FindingsError, UserError } from '../../findings/findings';
+import { launchOptionsOf, type LaunchFlags } from '../launch-flags';
 import { formatFindings, shortPath } from '../output/report';
 import { synthesize } from './synth';
 
-export interface RehearseOptions {
+export interface RehearseOptions extends LaunchFlags {
   readonly file?: string;
   readonly target?: Target;
   readonly synthesized?: string;
   readonly out?: string;
   readonly run?: string;
   readonly resume?: boolean;
-  readonly force?: boolean;
-  readonly halfWritten?: HalfWritten;
-  readonly period?: string;
-  readonly catchUp?: boolean;
   /** Each is `NAME=DIR`. */
   readonly input?: readonly string[];
   readonly verbose?: boolean;
@@ -44,14 +40,14 @@ function workFolder(file: string | undefined): string {
 }
 
 function rehearsalOptions(flags: RehearseOptions, signal: AbortSignal): RehearsalOptions {
-  const { target, run, period, catchUp, force, halfWritten, input = [] } = flags;
+  const { target, run, input = [] } = flags;
   // Each kind has a bucket of its own, or one would find the other's periods already done.
   const out =
     flags.out ?? path.join(workFolder(flags.file), target === undefined ? 'rehearsal' : `rehearsal-${target}`);
   return {
     out,
     run,
-    launch: { period, catchUp, force, halfWritten, resume: flags.resume === true ? 'latest' : undefined },
+    launch: { ...launchOptionsOf(flags), resume: flags.resume === true ? 'latest' : undefined },
     inputs: Object.fromEntries(input.map((pair) => pair.split(/=(.*)/s, 2))),
     onProgress: say,
     onOutput: flags.verbose === true ? say : undefined,

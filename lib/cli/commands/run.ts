@@ -1,22 +1,20 @@
 import { StringDecoder } from 'node:string_decoder';
-import type { HalfWritten } from '../../bundle/node-commands';
 import type { Deployed, HomeFolder, StartedRun } from '../../runs/deployed';
 import { readRun, resolveRunId } from '../../runs/history';
 import { newRunId } from '../../runs/run-id';
+import type { RunStatus } from '../../runs/run-status';
+import { causeLines, waitingGroups } from '../../runs/waiting';
 import { UserError } from '../../findings/findings';
 import { nearest } from '../../findings/nearest';
+import { launchOptionsOf, type LaunchFlags } from '../launch-flags';
+import { visible } from '../output/report';
 import { withDeployed, type DeployedOptions } from '../reach-deployed';
 import { watchRun } from '../watch';
 
-export interface RunOptions extends DeployedOptions {
+export interface RunOptions extends DeployedOptions, LaunchFlags {
   readonly name?: string;
-  /** As the launcher spells it. */
-  readonly period?: string;
-  readonly catchUp?: boolean;
   /** `true` where no id was given. */
   readonly resume?: string | true;
-  readonly force?: boolean;
-  readonly halfWritten?: HalfWritten;
   readonly wait?: boolean;
 }
 
@@ -40,8 +38,15 @@ async function whatToStart(
   if (name === undefined && runNames.includes(resume)) return { name: resume, resume: 'latest' };
   const id = await resolveRunId(home, resume);
   const earlier = await readRun(home, id);
+  if (earlier?.dryRun === true) {
+    throw new UserError(`${id} was a dry run, so there is nothing to resume\n  remedy: leave --resume out`);
+  }
   if (earlier?.state === 'succeeded') {
-    throw new UserError(`run ${id} succeeded, so there is nothing to resume\n  remedy: --force runs its period again`);
+    const remedy =
+      earlier.waiting.length > 0
+        ? 'a launch with no flag makes what waits, once its input is there'
+        : '--force runs its period again';
+    throw new UserError(`run ${id} succeeded, so there is nothing to resume\n  remedy: ${remedy}`);
   }
   if (name !== undefined && earlier?.name !== undefined && earlier.name !== name) {
     throw new UserError(`${id} is a launch of '${earlier.name}', not of '${name}'\n  remedy: leave the name out`);
@@ -60,6 +65,16 @@ function progressWriter(): (chunk: Buffer) => void {
   };
 }
 
+function leftOpen({ waiting, awaitedResults, emptyResults }: RunStatus): string[] {
+  const listed = (title: string, names: readonly string[]): string[] =>
+    names.length > 0 ? [`${title}: ${visible(names.join(', '))}`] : [];
+  return [
+    ...(waiting.length > 0 ? ['Waiting', ...causeLines(waitingGroups(waiting), '  ', visible)] : []),
+    ...listed('These gold tables have no rows yet, since their steps wait', awaitedResults),
+    ...listed('These gold tables are empty', emptyResults),
+  ];
+}
+
 async function waitFor(home: HomeFolder, id: string, started: StartedRun): Promise<number> {
   const { run, lastWord } = await watchRun(home, id, { write: progressWriter(), started });
   const say = (line: string): void => void process.stderr.write(`${line}\n`);
@@ -69,20 +84,20 @@ async function waitFor(home: HomeFolder, id: string, started: StartedRun): Promi
   }
   if (lastWord !== undefined) say(`Run ${id} was cut off. ${started.description}: ${lastWord}`);
   if (run.state === 'dead' || run.state === 'unreadable') say(`Run ${id} is ${run.state}. ${run.message}`);
-  if (run.emptyResults.length > 0) say(`These gold tables are empty: ${run.emptyResults.join(', ')}`);
+  if (run.dryRun !== true) leftOpen(run).forEach(say);
   if (run.state === 'succeeded') return 0;
   say(`'multimno-cdk logs ${id}' shows all of its output.`);
   return run.exitCode || 1;
 }
 
 export async function runCommand(options: RunOptions): Promise<number> {
-  const { period, catchUp, force, halfWritten, wait } = options;
+  const launch = launchOptionsOf(options);
   return withDeployed(options, async (deployed) => {
     const { name, resume } = await whatToStart(deployed, options);
     const id = newRunId(name);
-    const started = await deployed.start(name, { id, period, catchUp, resume, force, halfWritten });
-    process.stdout.write(`Started run ${id} as ${started.description}\n`);
-    if (wait === true) return waitFor(deployed.home, id, started);
+    const started = await deployed.start(name, { id, ...launch, resume });
+    process.stdout.write(`Started ${launch.dryRun === true ? 'dry run' : 'run'} ${id} as ${started.description}\n`);
+    if (options.wait === true || launch.dryRun === true) return waitFor(deployed.home, id, started);
     process.stderr.write(`'multimno-cdk logs ${id} --follow' follows it.\n`);
     return 0;
   });

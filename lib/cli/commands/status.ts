@@ -1,16 +1,27 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
+import { HOME_LAYOUT } from '../../bundle/node-layout';
+import { calendarOf, type Calendar } from '../../runs/account/calendar';
+import { monthOf, wholeMonth } from '../../runs/account/days';
+import { readAccount, UnreadableAccount } from '../../runs/account/read';
 import type { HomeFolder } from '../../runs/deployed';
 import { latestRuns, readRun, resolveRunId } from '../../runs/history';
 import type { RunStatus } from '../../runs/run-status';
+import { PAGE_WIDTH, wrap } from '../../runs/waiting';
 import { UserError } from '../../findings/findings';
+import { addDays, parseStudyPeriod, type DateRange } from '../../workload/study-period';
 import { withHome, type HomeOptions } from '../reach-deployed';
+import { calendarText } from '../output/calendar-text';
+import { firstLineOf, isRefusal } from '../output/cloud-errors';
+import { visible } from '../output/report';
 import { statusPage } from '../output/status-html';
 import { runDetails, runsTable } from '../output/status-text';
 
 export interface StatusOptions extends HomeOptions {
   readonly id?: string;
   readonly last?: number;
+  /** The calendar's days. */
+  readonly period?: string;
   readonly json?: boolean;
   readonly html?: string;
 }
@@ -27,7 +38,7 @@ async function oneRun(home: HomeFolder, typed: string, now: Date): Promise<{ run
 /** The list, then the components of each named run's latest launch. */
 function overview(location: string, runs: readonly RunStatus[], total: number): string[] {
   if (runs.length === 0) return [`There is no run yet in ${location}`];
-  const readable = runs.filter(({ state }) => state !== 'unreadable');
+  const readable = runs.filter(({ state, dryRun }) => state !== 'unreadable' && dryRun !== true);
   const latest = readable.filter((run) => readable.find(({ name }) => name === run.name) === run);
   return [
     `Runs in ${location}`,
@@ -36,6 +47,39 @@ function overview(location: string, runs: readonly RunStatus[], total: number): 
     ...(runs.length < total ? [`and ${total - runs.length} earlier; --last ${total} lists them all`] : []),
     ...latest.flatMap((run) => ['', ...runDetails(run)]),
   ];
+}
+
+/** The study's time zone is not known here, so a rolling period counts from today in UTC. */
+function daysMeant(typed: string, now: Date): DateRange | undefined {
+  const period = parseStudyPeriod(typed);
+  const today = now.toISOString().slice(0, 10);
+  if (period.kind === 'last-days') return { start: addDays(today, -period.days), end: addDays(today, -1) };
+  if (period.kind === 'last-month') return wholeMonth(monthOf(addDays(`${monthOf(today)}-01`, -1)));
+  return period.kind === 'fixed' ? { start: period.start, end: period.end } : undefined;
+}
+
+function whyUnread(error: unknown): string {
+  if (error instanceof UnreadableAccount) return error.message;
+  const rights = ` It needs the right to read ${HOME_LAYOUT.ledger} and ${HOME_LAYOUT.account}/.`;
+  return `the account cannot be read (${firstLineOf(error)}).${isRefusal(error) ? rights : ''}`;
+}
+
+/** Whatever keeps the account from being read must not hide the runs. */
+async function findCalendar(home: HomeFolder, period?: DateRange): Promise<{ calendar?: Calendar; fault?: string }> {
+  const none = (why: string): { fault: string } => ({ fault: `There is no calendar: ${why}` });
+  return readAccount(home, period).then(
+    (account) => {
+      if (account !== undefined) return { calendar: calendarOf(account) };
+      return period === undefined ? {} : none('no run has kept an account of the days in this home folder yet.');
+    },
+    (error: unknown) => none(whyUnread(error)),
+  );
+}
+
+function calendarJson({ lines }: Calendar): object[] {
+  return lines.flatMap(({ tables, ...rest }) =>
+    tables.map(({ name, location }) => ({ table: name, location, ...rest })),
+  );
 }
 
 function writePage(file: string, page: string): void {
@@ -49,15 +93,28 @@ function writePage(file: string, page: string): void {
 }
 
 export async function statusCommand(options: StatusOptions): Promise<number> {
-  const { id, last = RUNS_LISTED, json, html } = options;
+  const { id, last = RUNS_LISTED, period, json, html } = options;
   return withHome(options, async (home) => {
     const now = new Date();
     const { runs, total } = await (id === undefined ? latestRuns(home, last, now) : oneRun(home, id, now));
-    if (html !== undefined) writePage(html, statusPage(home.location, runs, total, now));
+    const days = period === undefined ? undefined : daysMeant(period, now);
+    const { calendar, fault } = id === undefined || days !== undefined ? await findCalendar(home, days) : {};
+    if (html !== undefined) writePage(html, statusPage(home.location, runs, total, now, calendar ?? fault));
     if (json === true) {
-      process.stdout.write(`${JSON.stringify({ home: home.location, total, runs }, undefined, 2)}\n`);
+      const all = {
+        home: home.location,
+        total,
+        runs,
+        calendar: calendar && calendarJson(calendar),
+        calendarFault: fault,
+      };
+      process.stdout.write(`${JSON.stringify(all, undefined, 2)}\n`);
     } else if (html === undefined) {
-      const lines = id === undefined ? overview(home.location, runs, total) : runs.flatMap(runDetails);
+      const lines = [
+        ...(id === undefined ? overview(home.location, runs, total) : runs.flatMap(runDetails)),
+        ...(calendar === undefined ? [] : ['', ...calendarText(calendar)]),
+        ...(fault === undefined ? [] : ['', ...wrap(visible(fault), PAGE_WIDTH)]),
+      ];
       process.stdout.write(`${lines.join('\n')}\n`);
     }
     return 0;

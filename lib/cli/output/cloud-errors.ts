@@ -19,6 +19,11 @@ export function firstLineOf(error: unknown): string {
   return (message || name || String(cause)).split('\n')[0] ?? '';
 }
 
+export function isRefusal(error: unknown): boolean {
+  const { name = '', code = '' } = (error ?? {}) as NodeJS.ErrnoException;
+  return code === 'EACCES' || FORBIDDEN.test(`${name} ${code} ${firstLineOf(error)}`);
+}
+
 /** What a cloud's SDK threw, as a line that says what to do. Anything else is returned as it is. */
 export function explainCloudError(error: unknown, platform: PlatformName): unknown {
   if (error instanceof UserError || typeof error !== 'object' || error === null) return error;

@@ -1,9 +1,14 @@
+import type { Calendar } from '../../runs/account/calendar';
+import { writeDays } from '../../runs/account/days';
 import type { RunStatus, StepStatus } from '../../runs/run-status';
+import { waitingGroups } from '../../runs/waiting';
+import { calendarCard, causesNotice } from './calendar-html';
+import { markup, Markup, type Content } from './markup';
 import { counted } from './report';
 import { STATUS_STYLE } from './status-style';
 import {
   factsOf,
-  formatDays,
+  formatContent,
   formatDuration,
   formatNote,
   formatProgress,
@@ -12,24 +17,6 @@ import {
   formatTime,
   notesOf,
 } from './status-words';
-
-class Markup {
-  constructor(readonly text: string) {}
-}
-
-type Content = Markup | string | number | false | undefined | readonly Content[];
-
-function render(content: Content): string {
-  if (content instanceof Markup) return content.text;
-  if (typeof content === 'object') return content.map(render).join('');
-  if (content === false || content === undefined) return '';
-  return String(content).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
-}
-
-/** Escapes everything that is put into it, unless that is itself markup. */
-function markup(parts: TemplateStringsArray, ...contents: Content[]): Markup {
-  return new Markup(parts.map((part, index) => part + render(contents[index])).join(''));
-}
 
 const TICK_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const MOST_TICKS = 8;
@@ -73,13 +60,18 @@ function timeline(run: RunStatus): Markup {
 }
 
 function results(run: RunStatus): Markup {
-  const rows = run.results.map(
-    ({ name, empty, location }) => markup`
-<tr class="${empty ? 'empty' : 'succeeded'}"><td>${name}</td><td class="state">${empty ? 'EMPTY' : 'has data'}</td>
-<td class="rest quiet">${location}</td></tr>`,
-  );
+  const rows = run.results.map((result) => {
+    const content = formatContent(run, result);
+    return markup`
+<tr class="${result.empty ? content.toLowerCase() : 'succeeded'}"><td>${result.name}</td><td class="state">${content}</td>
+<td class="rest quiet">${result.location}</td></tr>`;
+  });
   return markup`<div class="scroll"><table>
 <tr><th>Gold table</th><th>Content</th><th>Location</th></tr>${rows}</table></div>`;
+}
+
+function classOf({ state, dryRun }: RunStatus): string {
+  return dryRun === true && state === 'succeeded' ? 'dry-run' : state;
 }
 
 function details(run: RunStatus, isOpen: boolean): Markup {
@@ -87,11 +79,12 @@ function details(run: RunStatus, isOpen: boolean): Markup {
   const facts = [...(started === '' ? [] : [`Started ${started} UTC`]), ...factsOf(run)];
   const empty = `${counted(run.emptyResults.length, 'gold table')} left empty: ${run.emptyResults.join(', ')}`;
   return markup`
-<details class="card ${run.state}"${isOpen && markup` open`}>
+<details class="card ${classOf(run)}"${isOpen && markup` open`}>
 <summary><h2>${run.id}</h2> <span class="state">${formatState(run)}</span></summary>
 <p class="quiet" id="run-${run.id}">${facts.join(' · ')}</p>
 ${run.message !== undefined && markup`<p class="notice">${run.message}</p>`}
 ${run.emptyResults.length > 0 && markup`<p class="notice empty">${empty}</p>`}
+${run.waiting.length > 0 && causesNotice('waiting', 'Waiting', waitingGroups(run.waiting))}
 ${run.steps.length > 0 && timeline(run)}
 ${notesOf(run).map((note) => markup`<p class="quiet">${note}</p>`)}
 ${run.results.length > 0 && results(run)}
@@ -101,18 +94,28 @@ ${run.results.length > 0 && results(run)}
 function overview(runs: readonly RunStatus[]): Markup {
   const rows = runs.map(
     (run) => markup`
-<tr class="${run.state}"><td><a href="#run-${encodeURIComponent(run.id)}">${run.id}</a></td>
+<tr class="${classOf(run)}"><td><a href="#run-${encodeURIComponent(run.id)}">${run.id}</a></td>
 <td class="state">${formatState(run)}</td><td>${formatTime(run.startedAt)}</td>
 <td class="number">${formatDuration(run.seconds)}</td><td class="number">${formatProgress(run)}</td>
-<td>${formatDays(run.period)}</td><td class="rest">${formatNote(run)}</td></tr>`,
+<td>${writeDays(run.period)}</td><td class="rest">${formatNote(run)}</td></tr>`,
   );
   return markup`<div class="card scroll"><table>
 <tr><th>Run</th><th>State</th><th>Started (UTC)</th><th class="number">Time</th><th class="number">Done</th>
 <th>Period</th><th>Note</th></tr>${rows}</table></div>`;
 }
 
-/** One page that runs no script and fetches nothing, so that it can be mailed or carried across an air gap. */
-export function statusPage(home: string, runs: readonly RunStatus[], total: number, now: Date): string {
+/**
+ * One page that runs no script and fetches nothing, so that it can be mailed or carried across an air gap.
+ * `calendar` may be a sentence on why there is none.
+ */
+export function statusPage(
+  home: string,
+  runs: readonly RunStatus[],
+  total: number,
+  now: Date,
+  calendar?: Calendar | string,
+): string {
+  const latest = runs.find(({ dryRun }) => dryRun !== true) ?? runs[0];
   const count = runs.length < total ? `The latest ${runs.length} of ${total} runs` : counted(runs.length, 'run');
   return markup`<!doctype html>
 <html lang="en">
@@ -127,7 +130,8 @@ export function statusPage(home: string, runs: readonly RunStatus[], total: numb
 <h1>Pipeline runs</h1>
 <p class="quiet">${count} in ${home}, as of ${formatTime(now.toISOString())} UTC</p>
 ${runs.length > 1 && overview(runs)}
-${runs.map((run, index) => details(run, index === 0 || run.state === 'running'))}
+${typeof calendar === 'string' ? markup`<p class="card">${calendar}</p>` : calendar && calendarCard(calendar)}
+${runs.map((run) => details(run, run === latest || run.state === 'running'))}
 </body>
 </html>
 `.text;

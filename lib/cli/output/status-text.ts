@@ -1,8 +1,10 @@
+import { writeDays } from '../../runs/account/days';
 import type { RunStatus } from '../../runs/run-status';
+import { causeLines, waitingGroups } from '../../runs/waiting';
 import { visible } from './report';
 import {
   factsOf,
-  formatDays,
+  formatContent,
   formatDuration,
   formatNote,
   formatProgress,
@@ -33,7 +35,7 @@ export function runsTable(runs: readonly RunStatus[]): string[] {
       formatTime(run.startedAt),
       formatDuration(run.seconds),
       formatProgress(run),
-      formatDays(run.period),
+      writeDays(run.period),
       formatNote(run),
     ]),
   );
@@ -48,13 +50,14 @@ export function runDetails(run: RunStatus): string[] {
     formatDuration(step.seconds),
     formatStepDays(step),
   ]);
-  const results = run.results.map(({ name, empty, location }) => [name, empty ? 'EMPTY' : 'has data', location]);
+  const results = run.results.map((result) => [result.name, formatContent(run, result), result.location]);
   const paragraphs = [
     [`Run ${run.id}: ${[formatState(run), ...factsOf(run)].join(', ')}`, ...(run.message?.split('\n') ?? [])].map(
       visible,
     ),
     table(['#', 'COMPONENT', 'STATE', 'STARTED (UTC)', 'TIME', 'DAYS'], steps, '  '),
     notesOf(run).map((note) => `  ${visible(note)}`),
+    run.waiting.length > 0 ? ['  Waiting', ...causeLines(waitingGroups(run.waiting), '    ', visible)] : [],
     table(['GOLD TABLE', 'CONTENT', 'LOCATION'], results, '  '),
   ];
   return paragraphs.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ['', ...lines] : lines));

@@ -1,4 +1,6 @@
+import { writeDays } from '../../runs/account/days';
 import { isDone, type RunStatus, type StepStatus } from '../../runs/run-status';
+import { counted } from './report';
 
 /** `41 s`, `3 min 05 s`, `2 h 07 min`. */
 export function formatDuration(seconds: number | undefined): string {
@@ -16,42 +18,51 @@ export function formatTime(iso: string | undefined): string {
   return Number.isNaN(time) ? '' : new Date(time).toISOString().slice(0, 19).replace('T', ' ');
 }
 
-export function formatDays(days: RunStatus['period']): string {
-  if (days === undefined) return '';
-  return days.start === days.end ? days.start : `${days.start}..${days.end}`;
-}
-
 /** A component that takes a day at a time may have hundreds of periods. */
 export function formatStepDays({ periods = [] }: StepStatus): string {
   const [first, last] = [periods[0], periods.at(-1)];
-  if (first === undefined || last === undefined || periods.length <= 2) return periods.map(formatDays).join(', ');
-  return `${formatDays({ start: first.start, end: last.end })} in ${periods.length} parts`;
+  if (first === undefined || last === undefined || periods.length <= 2) return periods.map(writeDays).join(', ');
+  return `${writeDays({ start: first.start, end: last.end })} in ${periods.length} parts`;
 }
 
-export function formatState({ state, exitCode }: RunStatus | StepStatus): string {
+export function formatState(status: RunStatus | StepStatus): string {
+  const { state, exitCode } = status;
   const words =
     state === 'timed-out' || state === 'already-done' || state === 'quality-stop' ? state.replace('-', ' ') : state;
-  return state === 'failed' && exitCode !== undefined ? `${words} (exit ${exitCode})` : words;
+  const ending = state === 'failed' && exitCode !== undefined ? `${words} (exit ${exitCode})` : words;
+  if (!('dryRun' in status) || status.dryRun !== true) return ending;
+  return state === 'succeeded' ? 'dry run' : `dry run, ${ending}`;
 }
 
-export function formatProgress({ steps }: RunStatus): string {
-  return steps.length === 0 ? '' : `${steps.filter(isDone).length}/${steps.length}`;
+export function formatProgress({ steps, dryRun }: RunStatus): string {
+  return steps.length === 0 || dryRun === true ? '' : `${steps.filter(isDone).length}/${steps.length}`;
 }
 
 /** What an operator most needs to know of a run, beyond its state. */
-export function formatNote({ steps, emptyResults, state, message = '' }: RunStatus): string {
+export function formatNote({ steps, emptyResults, waiting, state, dryRun, message = '' }: RunStatus): string {
   if (state === 'unreadable') return message;
-  const at = state === 'succeeded' ? undefined : steps.find((step) => !isDone(step) && step.state !== 'pending');
-  const notes = [at && `at ${at.name}`, emptyResults.length > 0 && `EMPTY: ${emptyResults.join(', ')}`];
+  if (dryRun === true) return '';
+  const isStop = (step: StepStatus): boolean => !isDone(step) && step.state !== 'pending' && step.state !== 'waiting';
+  const at = state === 'succeeded' ? undefined : steps.find(isStop);
+  const waiters = steps.filter((step) => step.state === 'waiting' || waiting.some((it) => it.step === step.name));
+  const notes = [
+    at && `at ${at.name}`,
+    waiters.length > 0 && `${counted(waiters.length, 'step')} waiting`,
+    emptyResults.length > 0 && `EMPTY: ${emptyResults.join(', ')}`,
+  ];
   return notes.filter((note) => typeof note === 'string').join('; ');
 }
 
+export function formatContent({ awaitedResults }: RunStatus, { name, empty }: RunStatus['results'][number]): string {
+  return !empty ? 'has data' : awaitedResults.includes(name) ? 'waiting' : 'EMPTY';
+}
+
 /** How long a run took, and what it was asked to do. */
-export function factsOf({ seconds, period, forced, resumedFrom }: RunStatus): string[] {
+export function factsOf({ seconds, period, forced, forcedFrom, resumedFrom }: RunStatus): string[] {
   return [
     formatDuration(seconds),
-    period === undefined ? '' : `period ${formatDays(period)}`,
-    forced === true ? 'forced' : '',
+    period === undefined ? '' : `period ${writeDays(period)}`,
+    forcedFrom !== undefined ? `forced from ${forcedFrom}` : forced === true ? 'forced' : '',
     resumedFrom === undefined ? '' : `resumes ${resumedFrom}`,
   ].filter((fact) => fact !== '');
 }

@@ -8,7 +8,14 @@ import { PubsubTopicIamMember } from '@cdktf/provider-google/lib/pubsub-topic-ia
 import type { TerraformResource } from 'cdktf';
 import { Construct } from 'constructs';
 import { dashboardJson } from './dashboard';
-import { clusterMetric, failedStartLog, launcherLog, OVERDUE_LINE, QUALITY_STOP_LINE } from './monitoring-filters';
+import {
+  clusterMetric,
+  failedStartLog,
+  launcherLog,
+  MISSING_DATA_LINE,
+  OVERDUE_LINE,
+  QUALITY_STOP_LINE,
+} from './monitoring-filters';
 import { digest } from '../settings/names';
 import { serviceAgent, type Placement } from '../common/project';
 import type { AlertChannels } from '../settings/schema';
@@ -95,6 +102,13 @@ export class Alerts extends Construct {
         'a run is overdue',
         'The run goes on. Run `multimno-cdk status` to see where it is.',
         onLog(launcherLog(watched, OVERDUE_LINE)),
+      ),
+      policy(
+        'MissingData',
+        'data is missing',
+        'Results wait for input that is late. Run `multimno-cdk status` to see which. Once it is there the next run ' +
+          'makes them; `multimno-cdk run --give-up DAYS` goes on without it.',
+        onLog(launcherLog(watched, MISSING_DATA_LINE)),
       ),
       policy(
         'NotStarted',

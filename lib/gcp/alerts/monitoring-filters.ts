@@ -23,6 +23,8 @@ export const QUALITY_STOP_LINE = 'multimno: run [^ ]+ quality-stop [(]exit 2[)]'
 
 export const OVERDUE_LINE = 'multimno: run [^ ]+ overdue';
 
+export const MISSING_DATA_LINE = 'multimno: run [^ ]+ misses data';
+
 export function launcherLog({ name, region }: Watched, line: string): string {
   return [
     'resource.type = "cloud_dataproc_job"',

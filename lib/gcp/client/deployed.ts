@@ -7,7 +7,7 @@ import { BucketFolder } from './bucket-folder';
 import { storageClient } from './clients';
 import { DESCRIPTOR_OBJECT, DescriptorSchema, type Descriptor } from '../runs/descriptor';
 import { bucketName, digest, resourceName } from '../settings/names';
-import { launchQuery } from '../runs/pig';
+import { launchQuery, neverFailing } from '../runs/pig';
 import type { GcpSection } from '../platform';
 import { Workflow } from './workflow-run';
 
@@ -84,7 +84,9 @@ export async function findDeployed(
       const request = `run-${digest(options.id, 16)}`;
       const listed = [...(await readRequest(home, run.request)), ...asked];
       await home.write(`${HOME_LAYOUT.requests}/${request}.json`, JSON.stringify(listed));
-      return workflow.start(launchQuery(run.layer, request));
+      const query = launchQuery(run.layer, request);
+      // A dry run's exit code is in its record, from which `run` takes it.
+      return workflow.start(options.dryRun === true ? neverFailing(query) : query);
     },
   };
 }

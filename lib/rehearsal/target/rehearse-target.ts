@@ -79,7 +79,8 @@ async function runOnCluster(
   const yarn = new Yarn(primary, worker, factory.applications);
   const started = [{ name, at: 0 }];
   try {
-    await progress.phase('Starting YARN', () => yarn.start(signal));
+    // A dry run submits nothing.
+    if (progress.plan === undefined) await progress.phase('Starting YARN', () => yarn.start(signal));
     const { exitCode, lastLines } = await progress.phase(`Running ${name}`, async () => {
       const running = primary.run({
         command: job.command,
@@ -91,7 +92,7 @@ async function runOnCluster(
         onLine(line) {
           const step = STEP_STARTED.exec(line)?.[1];
           if (step !== undefined) started.push({ name: step, at: Date.now() });
-          progress.onLine(line);
+          progress.onLauncherLine(line);
         },
       });
       return { exitCode: await running.ended, lastLines: running.lines };
@@ -135,7 +136,8 @@ export async function rehearseTarget(options: TargetRehearsalOptions): Promise<T
   const stack = cloud.read(path.resolve(options.synthesized));
   const run = chooseRun(stack.runs, options.run);
   const job = prepareJob(stack, run, options);
-  const out = bucketFolder(options.out);
+  const isDry = options.launch?.dryRun === true;
+  const out = bucketFolder(options.out, isDry);
   const { scheme, bucket, key: prefix } = splitUrl(homeOf(run.cluster));
   const home = path.join(out, prefix);
   const tools = new Tools(options.cacheDir);
@@ -173,8 +175,12 @@ export async function rehearseTarget(options: TargetRehearsalOptions): Promise<T
         tools,
       });
       const outcome = await runOnCluster(cloud, factory, run, job, progress, signal);
-      // A cancelled run has left its record and logs too.
-      await progress.timed('Copying the bucket back', () => opened.copyChanges(bucket, before, out));
+      // A cancelled run has left its record and logs too. A dry run's are read, and then go with the scratch folder.
+      const copy = isDry ? path.join(scratch, 'dry-run') : out;
+      const copiedHome = path.join(copy, prefix);
+      await progress.timed(isDry ? 'Reading the record' : 'Copying the bucket back', () =>
+        opened.copyChanges(bucket, before, copy),
+      );
 
       const notes = [
         ...substitutions(run.cluster, software),
@@ -185,9 +191,10 @@ export async function rehearseTarget(options: TargetRehearsalOptions): Promise<T
       ];
       return {
         ...outcome,
-        ...readResults(outcome.lastLines, home, homeOf(run.cluster)),
+        ...readResults(outcome.lastLines, copiedHome, homeOf(run.cluster)),
         home,
-        faults: [...outcome.faults, ...missingLogs(outcome, home)],
+        plan: progress.plan,
+        faults: [...outcome.faults, ...missingLogs(outcome, copiedHome)],
         phases: progress.phases,
         notes,
         cannotShow: [...CANNOT_SHOW, cloud.cannotShow],

@@ -55,6 +55,17 @@ describe.each(['emr', 'dataproc'] as const)('reading a stack for %s', (target) =
     expect(prepareJob(stack, stack.runs[0]!, { launch: { force: true } }).command.join(' ')).toContain('launch.sh');
   });
 
+  test.each([false, true])('hands the launcher every option as it is, with clusterPerRun %s', async (clusterPerRun) => {
+    const stack = read(await synthesized(target, { workload, clusterPerRun }));
+    const launch = { dryRun: true, now: '2023-01-10T03:30+01:00', fromStep: 'a; b', giveUp: '2023-01-09' };
+    const { command, objects, faults } = prepareJob(stack, stack.runs[0]!, { launch });
+    const requested = objects.flatMap((object) => ('text' in object ? JSON.parse(object.text) : []));
+    expect(faults).toEqual([]);
+    expect(target === 'emr' ? command : requested).toEqual(
+      expect.arrayContaining(['dry-run=true', 'now=2023-01-10T03:30+01:00', 'from-step=a; b', 'give-up=2023-01-09']),
+    );
+  });
+
   test('asks for secrets in the environment', async () => {
     const secrets = { REHEARSED_TOKEN: target === 'emr' ? { awsSecret: 'token' } : { gcpSecret: 'token' } };
     const stack = read(await synthesized(target, { workload: { ...workload, secrets } }));
