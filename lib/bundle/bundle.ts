@@ -50,6 +50,8 @@ export interface RuntimeLayer {
   readonly installer: Artifact;
   /** The whole layer, those two included. */
   readonly artifacts: readonly Artifact[];
+  /** The hash of the application's sources, or of its wheel. */
+  readonly application?: string;
   /** File names in the node's jar folder; for a jar from Maven, with its coordinates. */
   readonly jars: readonly { readonly file: string; readonly coordinates?: string }[];
 }
@@ -80,6 +82,16 @@ export interface RunManifest {
   readonly timeoutMinutes?: number;
   /** The launcher reports the run as overdue after this long, and lets it go on. */
   readonly overdueMinutes?: number;
+  /** How many days before a rolling period the launcher looks for changed input. */
+  readonly revisionDays?: number;
+  /** The answer to a half-written step, given in advance. */
+  readonly halfWritten?: 'discard';
+  /** The keys of the steps that a schedule will launch again, so that what they wait for need not alert at once. */
+  readonly scheduledSteps?: readonly string[];
+  /** Whose data a step that clears its tables may delete, besides this run's own. */
+  readonly mayErase?: readonly ('other-runs' | 'foreign-data')[];
+  /** Sums up the application's code, which shapes rows as a setting does. */
+  readonly application?: string;
   readonly files: Readonly<Record<string, Template>>;
   /** Path in the working directory → artifact, whose name starts with the SHA-256 of its bytes. */
   readonly attachments: Readonly<Record<string, string>>;
@@ -100,7 +112,10 @@ export type ManifestStep = Omit<Step, 'origin' | 'action'> & {
 };
 
 /** A run before it is staged: it still names files on this computer. */
-export interface RunSource extends Omit<RunManifest, 'formatVersion' | 'attachments' | 'inputData' | 'steps'> {
+export interface RunSource extends Omit<
+  RunManifest,
+  'formatVersion' | 'attachments' | 'inputData' | 'application' | 'steps'
+> {
   readonly attachments: Readonly<Record<string, Attachment>>;
   readonly inputData?: string;
   readonly steps: readonly Step[];

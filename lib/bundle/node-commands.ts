@@ -29,7 +29,15 @@ export interface LaunchOptions {
   readonly resume?: string;
   /** Run steps whose period is already done. */
   readonly force?: boolean;
+  /** With `force`: the name or number of the first step to run again. */
+  readonly fromStep?: string;
   readonly halfWritten?: HalfWritten;
+  /** `2023-01-09` or `2023-01-08..2023-01-09`: days whose missing input is no longer waited for. */
+  readonly giveUp?: string;
+  /** Only say what would run, wait and be deleted. */
+  readonly dryRun?: boolean;
+  /** `2023-01-10T03:30`: the time at which the launch takes itself to start. */
+  readonly now?: string;
   /**
    * Whether a rolling run also does the days that it has missed.
    * @default true
@@ -56,9 +64,10 @@ export function bootstrapArguments(runtime: RuntimeLayer, site: Site): string[] 
 
 /** The arguments of launch.sh for the run layer whose manifest has the name `layer`. */
 export function launchArguments(layer: string, options: LaunchOptions = {}): string[] {
-  const { halfWritten, catchUp, values = {}, sparkConf = {}, ...plain } = options;
+  const { halfWritten, catchUp, fromStep, giveUp, dryRun, values = {}, sparkConf = {}, ...plain } = options;
   return [
     ...keyValues({ layer, ...plain, 'half-written': halfWritten, 'catch-up': catchUp === false && 'false' }),
+    ...keyValues({ 'from-step': fromStep, 'give-up': giveUp, 'dry-run': dryRun }),
     ...keyValues(values, 'value.'),
     ...keyValues(sparkConf, 'conf.'),
   ];

@@ -13,10 +13,12 @@ export const HOME_LAYOUT = {
   /** `<run id>/record.json`, `<run id>/output/` and `<run id>/logs/`. */
   runs: 'runs',
   ledger: 'state/ledger.json',
+  /** The account's entries: `2023-01.json` for each month, `spans.json` and `undated.json`. */
+  account: 'state/account',
   locks: 'state/locks',
   /** Launch arguments that cannot be passed on a command line. */
   requests: 'state/requests',
-  /** `<run id>/<failed|quality-stop|overdue>`: an empty object whose creation raises an alert. */
+  /** `<run id>/<failed|quality-stop|overdue|missing-data>`: an empty object whose creation raises an alert. */
   alerts: 'state/alerts',
   clusterLogs: 'logs/cluster',
   sparkEvents: 'logs/spark-events',

@@ -67,6 +67,7 @@ export function stageRun(source: RunSource, runtime: RuntimeLayer, options: Bund
     ...source,
     attachments: Object.fromEntries(attachments.map(([name, artifact]) => [name, artifact.name])),
     inputData: inputData?.name,
+    application: source.steps.some(({ tables }) => tables) ? runtime.application : undefined,
     steps: source.steps.map((step) => manifestStep(step, runtime)),
   };
   const manifest = artifactOfBytes(cache, `run ${source.name}`, '.json', Buffer.from(JSON.stringify(content)));

@@ -28,6 +28,7 @@ export function stageRuntime(runtime: Runtime, target: NodeTarget, options: Runt
     installer,
     artifacts: [bootstrap, installer, ...(environment?.artifacts ?? []), ...jars.artifacts],
     jars: jars.jars,
+    application: environment?.application,
     lock: { ...emptyLock(), environments: environment?.locked ? [environment.locked] : [], ...jars.locked },
     components: () => [...(environment?.components() ?? []), ...jars.components()],
   };

@@ -23,6 +23,9 @@ export const ALL_RULES: Readonly<Record<string, readonly { readonly all: Readonl
   Kubernetes: [kubernetesRules],
 };
 
+/** Nothing reports these, but deployment files may acknowledge them. */
+export const RETIRED_IDS = ['schedule-doubles-results', 'schedule-part-of-month'];
+
 export function allRuleIds(): string[] {
   return Object.values(ALL_RULES).flatMap((tables) => tables.flatMap(({ all }) => Object.keys(all)));
 }

@@ -58,9 +58,10 @@ function softenWhereAnotherAccepts(finding: Finding, platform: PlatformName, pla
 function checkAcknowledged(ids: readonly string[] = []): Finding[] {
   if (ids.length === 0) return [];
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- it loads the rules of every platform and workload
-  const known = (require('./all-rules') as typeof import('./all-rules')).allRuleIds();
+  const rules = require('./all-rules') as typeof import('./all-rules');
+  const known = rules.allRuleIds();
   return ids.flatMap((id, index) => {
-    if (known.includes(id)) return [];
+    if (known.includes(id) || rules.RETIRED_IDS.includes(id)) return [];
     const meant = nearest(id, known);
     return deploymentRules.finding('acknowledge-unknown', {
       key: `acknowledge.${index}`,

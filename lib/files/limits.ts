@@ -15,6 +15,8 @@ export const LIMITS = {
   pipelineLength: 1000,
   /** Each step gets a copy of its INI file, so a file counts once for each entry that names it. */
   pipelineConfigurationBytes: 16 * MIB,
+  /** Ten years. The launcher holds to the same. */
+  studyPeriodDays: 3660,
   folderFiles: 100_000,
   inputDataBytes: 1024 * MIB,
   applicationWheelBytes: 512 * MIB,

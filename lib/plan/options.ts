@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { BundleOptions } from '../bundle/bundle';
+import { LIMITS } from '../files/limits';
 import { Scalar, SettingsSchema, SparkSettingName, StudyPeriodSchema } from '../workload/schemas';
 import type { RunOverrides, Workload } from '../workload/workload';
 
@@ -24,6 +25,16 @@ export interface RunOptions extends RunOverrides {
    * @default - no limit on a standing cluster; 23 hours on a cluster of its own
    */
   readonly timeoutMinutes?: number;
+  /**
+   * How many days before a rolling study period each launch looks for input that has changed.
+   * @default 14
+   */
+  readonly revisionDays?: number;
+  /**
+   * Delete what a step that failed midway has left, without asking, so that the next launch goes on by itself.
+   * @default - the next launch is refused until you choose
+   */
+  readonly halfWritten?: 'discard';
 }
 
 export interface AlertOptions {
@@ -102,6 +113,8 @@ const RunOptionsSchema = z.strictObject({
   timeZone: z.string().optional(),
   onDeploy: z.boolean().optional(),
   timeoutMinutes: Minutes.optional(),
+  revisionDays: z.int().min(0).max(LIMITS.studyPeriodDays).optional(),
+  halfWritten: z.enum(['discard']).optional(),
 }) satisfies z.ZodType<RunOptions>;
 
 /** {@link DeploymentOptions} without the workload: the part that props and the deployment file spell alike. */

@@ -1,5 +1,6 @@
 import { distinct, isError, type Change, type Finding } from '../findings/findings';
 import type { Circumstance, Runtime } from '../workload/workload';
+import { amongOthers, checkAcrossRuns } from './across-runs';
 import type { ClusterProfile } from './cluster-profile';
 import type { DeploymentOptions, RunOptions } from './options';
 import { checkStudyPeriod, planRun, type PlannedRun } from './planned-run';
@@ -42,7 +43,8 @@ export function planDeployment(
   profile: ClusterProfile,
   platformFindings: readonly Finding[] = [],
 ): DeploymentPlan {
-  const runs = Object.entries(options.runs ?? DEFAULT_RUNS).map(([name, run]) => planRun(name, run, options));
+  const alone = Object.entries(options.runs ?? DEFAULT_RUNS).map(([name, run]) => planRun(name, run, options));
+  const runs = amongOthers(alone, options.acknowledge);
   const findings = runs.flatMap(({ workload, schedule, source, findings: own }) => {
     const holds: Record<Circumstance, boolean> = {
       airGapped: options.airGapped === true,
@@ -72,7 +74,10 @@ export function planDeployment(
     profile,
     runtime: { ...runtime, jars: [...runtime.jars, ...(profile.jars ?? [])] },
     runs,
-    findings: settleFindings([...platformFindings, ...ofWorkload, ...findings], options.acknowledge),
+    findings: settleFindings(
+      [...platformFindings, ...ofWorkload, ...findings, ...checkAcrossRuns(runs)],
+      options.acknowledge,
+    ),
     changes: distinct(runs.flatMap(({ workload }) => workload.changes ?? [])),
   };
 }

@@ -33,11 +33,17 @@ function checkScheduledPeriod(
   period: ParsedPeriod | undefined,
   { steps }: Workload,
 ): Finding[] {
-  const periods = steps.flatMap((step) => step.period ?? []);
+  const periods = steps.flatMap(({ period }) =>
+    period === undefined || (period.fixed?.start && period.fixed.end) ? [] : period,
+  );
   if (periods.length > 0 && (period === undefined || period.kind === 'fixed')) {
     return [planRules.finding('schedule-fixed-period', { key, message: 'the run repeats, but its dates do not move' })];
   }
-  const daysNeeded = Math.max(0, ...periods.map(({ daysAfter, readsAhead = 0 }) => daysAfter + readsAhead));
+  const dailyLag = Math.max(0, ...periods.map(({ daysAfter, readsAhead = 0 }) => daysAfter + readsAhead));
+  const monthly = steps.filter((step) => step.period?.unit === 'month').flatMap(({ tables }) => tables?.reads ?? []);
+  const pastMonth = Math.max(0, ...monthly.map(({ daysAfter = 0 }) => daysAfter));
+  // The daily results of the days past the month's end need the day after them in their turn.
+  const daysNeeded = pastMonth > 0 ? pastMonth + Math.max(dailyLag, 1) : dailyLag;
   const lastDay = cron.daysOfMonth?.at(-1);
   if (period?.kind !== 'last-month' || lastDay === undefined || lastDay > daysNeeded) return [];
   return [
@@ -110,6 +116,8 @@ export function planRun(name: string, run: RunOptions, options: DeploymentOption
     openFiles: workload.openFiles,
     timeoutMinutes: run.timeoutMinutes ?? (options.clusterPerRun === true ? OWN_CLUSTER_TIMEOUT_MINUTES : undefined),
     overdueMinutes: options.alerts && (options.alerts.overdueMinutes ?? DEFAULT_OVERDUE_MINUTES),
+    revisionDays: run.revisionDays,
+    halfWritten: run.halfWritten,
     files: workload.files ?? {},
     attachments: workload.attachments ?? {},
     inputData: workload.inputData,

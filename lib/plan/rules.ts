@@ -111,7 +111,7 @@ export const planRules = defineRules({
   'study-period': {
     severity: 'error',
     meaning:
-      'A study period holds a day that does not exist or could be read two ways, ends before it starts, or is in no known form.',
+      'A study period holds a day that does not exist or could be read two ways, ends before it starts, is longer than ten years, or is in no known form.',
     remedy: "Write { start: 2023-01-08, end: 2023-01-09 }, 'yesterday', 'last 7 days' or 'last month'.",
   },
   'run-time-zone': {
@@ -132,8 +132,33 @@ export const planRules = defineRules({
   'schedule-too-early': {
     severity: 'warning',
     meaning:
-      'A run over last month is scheduled before the days after that month, which it needs, are over. That launch is refused.',
+      'A run over last month is scheduled before the days after that month, which it needs, are over. That launch is refused, or leaves the month to the next one.',
     remedy: 'Schedule it later in the month.',
+  },
+  'runs-clash': {
+    severity: 'error',
+    acknowledgeable: true,
+    meaning:
+      'Two scheduled runs write the same partitions with different settings. Whichever comes first would decide the rows.',
+    remedy: "Give both the same settings, in the workload's, or have one write elsewhere.",
+  },
+  'erases-other-runs': {
+    severity: 'warning',
+    meaning:
+      "A run deletes a whole table that another run writes too. Its launch is refused whenever that would take the other's results. Acknowledging this lets it take them.",
+    remedy:
+      'Add settings: { DEFAULT: { clear_destination_directory: false } } to the workload, so that all runs append.',
+  },
+  'erases-foreign-data': {
+    severity: 'warning',
+    meaning:
+      'A step would delete a whole table that holds objects which no run made. Only the launcher can see this, and it refuses. Acknowledging this lets it delete them.',
+    remedy: 'Move those objects away, or have the step append.',
+  },
+  'span-never-made': {
+    severity: 'warning',
+    meaning: 'A step of a rolling run reads long-term results for months that no run of the deployment makes them for.',
+    remedy: "Set the workload's longTermMonths to the length of the spans, or compare other months.",
   },
   'acknowledge-error': {
     severity: 'warning',

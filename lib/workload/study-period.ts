@@ -1,3 +1,4 @@
+import { LIMITS } from '../files/limits';
 import { nearest } from '../findings/nearest';
 
 /** Whole days, both ends included, each written `2023-01-08`. */
@@ -14,7 +15,6 @@ export type ParsedPeriod =
   | { readonly kind: 'last-days'; readonly days: number }
   | { readonly kind: 'last-month' };
 
-const MAX_ROLLING_DAYS = 3660;
 export const DAY_MS = 86_400_000;
 
 export function addDays(day: string, days: number): string {
@@ -31,14 +31,21 @@ export function dayFault(text: string): string | undefined {
   return !Number.isNaN(Date.parse(text)) && addDays(text, 0) === text ? undefined : `the day ${text} does not exist`;
 }
 
+function lengthFault({ start, end }: DateRange): string | undefined {
+  if (end < start) return `the end, ${end}, is before the start, ${start}`;
+  const days = (Date.parse(end) - Date.parse(start)) / DAY_MS + 1;
+  return days > LIMITS.studyPeriodDays
+    ? `${start} to ${end} is ${days} days, and the limit is ${LIMITS.studyPeriodDays}`
+    : undefined;
+}
+
 /** The period, or a sentence on what is wrong with it. Also reads `2023-01-08[..2023-01-09]` and `last-7-days`. */
 export function parseStudyPeriod(
   period: StudyPeriod,
 ): ParsedPeriod | { readonly kind: 'invalid'; readonly fault: string } {
   if (typeof period !== 'string') {
     const { start, end } = period;
-    const fault =
-      dayFault(start) ?? dayFault(end) ?? (end < start ? `the end, ${end}, is before the start, ${start}` : undefined);
+    const fault = dayFault(start) ?? dayFault(end) ?? lengthFault(period);
     return fault === undefined ? { kind: 'fixed', start, end } : { kind: 'invalid', fault };
   }
   const typed = period.trim().toLowerCase().replace(/\s+/g, ' ');
@@ -46,7 +53,9 @@ export function parseStudyPeriod(
   if (words === 'yesterday') return { kind: 'last-days', days: 1 };
   if (words === 'last month') return { kind: 'last-month' };
   const days = Number(/^last (\d+) days?$/.exec(words)?.[1]);
-  if (days >= 1 && days <= MAX_ROLLING_DAYS) return { kind: 'last-days', days };
+  if (days >= 1 && days <= LIMITS.studyPeriodDays) return { kind: 'last-days', days };
+  if (days > LIMITS.studyPeriodDays)
+    return { kind: 'invalid', fault: `'${period}' is past the limit of ${LIMITS.studyPeriodDays} days` };
   const [start = '', end = start, ...more] = typed.split(/ ?\.\. ?/);
   if (/^\d/.test(typed) && more.length === 0) return parseStudyPeriod({ start, end });
   return { kind: 'invalid', fault: `'${period}' is not a study period` };

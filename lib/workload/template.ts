@@ -6,15 +6,20 @@
  * - `logs`: a local folder whose content reaches the bucket
  * - `python`: the runtime's interpreter
  * - `master`: the Spark master
+ * - `clearing`: `True`, but set only the first time in a launch that a step which clears its tables is started
  * - `input.<name>`: the location of one of the workload's inputs
+ * - `part.<column>`: the values of one of the step's `parts` that it is to make now, joined by commas
  */
-export type NodeValue = 'home' | 'workdir' | 'logs' | 'python' | 'master' | 'runId' | `input.${string}`;
+export type NodeValue =
+  'home' | 'workdir' | 'logs' | 'python' | 'master' | 'runId' | 'clearing' | `input.${string}` | `part.${string}`;
 
 export type Placeholder =
   | {
       readonly value: NodeValue;
       /** `ini` doubles `$` and refuses what an INI value cannot hold; `json` escapes for the inside of a string. */
       readonly escape?: 'ini' | 'json';
+      /** The text to use when the value is not set. */
+      readonly otherwise?: string;
     }
   | {
       /** The absolute location of one of the workload's `files` or `attachments`. */

@@ -131,6 +131,11 @@ export interface Step {
   readonly writes: 'replaces' | 'appends' | 'unaccounted';
   /** The folders that it writes, where known. */
   readonly outputs?: readonly Template[];
+  /**
+   * What it reads and writes, partition by partition. With this it waits for late data, and follows corrections.
+   * @default - it runs for the days that it has not done, whatever its input
+   */
+  readonly tables?: StepTables;
   /** Final tables by name, which the run record reports as empty or not. */
   readonly results?: Readonly<Record<string, Template>>;
   /** Where the user configured it. */
@@ -163,4 +168,74 @@ export interface StepPeriod {
   readonly readsAhead?: number;
   /** The user's own dates, which hold when the run has no study period. */
   readonly own?: DateRange;
+  /** Ends that stay where they are, whatever the study period. */
+  readonly fixed?: Partial<DateRange>;
+  /**
+   * For a span: it gives a result for every month, over that month and the ones before it, so many in all.
+   * @default - one result for the whole period
+   */
+  readonly months?: number;
+}
+
+export interface StepTables {
+  readonly reads: readonly TableRead[];
+  /** The first is the one by which the account knows the step's results. */
+  readonly writes: readonly TableWrite[];
+  /**
+   * Column → the values that it writes, where several steps share a table: `{ level: ['1', '2'] }`. Each combination is
+   * a partition of its own. Where there are several values, `{ value: 'part.level' }` lists the ones to make now.
+   */
+  readonly parts?: Readonly<Record<string, readonly string[]>>;
+  /** Sums up the settings that shape its rows, apart from dates and parts. */
+  readonly settings: string;
+}
+
+export interface Table {
+  /** What people call it. */
+  readonly name: string;
+  /** Its folder. @default - not known, so nothing waits for it */
+  readonly location?: Template;
+  /**
+   * What its folders divide it by, at any depth. Days are `year=2023/month=1/day=8` or `date=2023-01-08`, months
+   * `year=2023/month=1`, and spans `start_date=2023-01-01/end_date=2023-06-30`.
+   * @default - it has no dates
+   */
+  readonly unit?: 'day' | 'month' | 'span';
+}
+
+export interface TableRead extends Table {
+  /** Days that it reads on each side of its own. */
+  readonly daysBefore?: number;
+  readonly daysAfter?: number;
+  /** It reads this span, whatever its own dates. */
+  readonly span?: DateRange;
+  /** Column → the one value that it reads. */
+  readonly part?: Readonly<Record<string, string>>;
+  /**
+   * What the step does about a partition that is missing.
+   *
+   * - `waits`: it waits; if that day is given up, it does without
+   * - `fails`: it waits; if that day is given up, it is left out
+   * - `own-days`: it waits for its own days, and for the margins only if they are on their way
+   * - `none`: it never waits
+   *
+   * @default 'waits'
+   */
+  readonly need?: 'waits' | 'fails' | 'own-days' | 'none';
+  /** It does not see a folder that is spelled otherwise than Spark writes it, such as `month=01`. */
+  readonly exactFolders?: boolean;
+}
+
+export interface TableWrite extends Table {
+  /** The step deletes all of it before it writes. */
+  readonly cleared?: boolean;
+  /** It goes on from what it wrote for the day or month before. */
+  readonly carried?: boolean;
+  /** It reads what is there for its own dates, so an earlier result must go before it runs. */
+  readonly reread?: boolean;
+  /** It adds only rows that are not there, and later days use them, so no day's rows are ever deleted. */
+  readonly shared?: boolean;
+  /** Days on each side of its own into whose folders a day's rows can fall. */
+  readonly spillsBefore?: number;
+  readonly spillsAfter?: number;
 }

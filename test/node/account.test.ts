@@ -132,21 +132,31 @@ describe('a month', () => {
   test('is left out once it is done, also when fewer of its days are asked for', async () => {
     const node = await afterOneRun(steps, 'period=2023-01-01..2023-01-31');
 
-    const { output } = await node.succeed('period=2023-01-20..2023-02-28');
+    await node.succeed('period=2023-01-20..2023-02-28');
 
     expect(node.calls()).toEqual(['Month 2023-02-01..2023-02-28']);
-    expect(output).toContain('Month keeps the result that was made from 2023-01-01..2023-01-31');
   });
 
-  test('that was made from fewer days is neither skipped nor doubled without a choice', async () => {
+  test('that was made from fewer days is made again from all of them, and marked as partial', async () => {
     const node = await afterOneRun(steps);
 
-    const refused = await node.launch('period=2023-01-10');
-    expect(refused.record.message).toContain('made from 2023-01-08..2023-01-09, but is now asked for 2023-01-10');
-    await node.succeed('period=2023-01-10', 'half-written=keep');
-    expect(node.rows('Month')).toEqual(['2023-01-08..2023-01-09,17']);
-    await node.succeed('period=2023-01-10', 'half-written=discard');
+    const { output } = await node.succeed('period=2023-01-10');
+
     expect(node.rows('Month')).toEqual(['2023-01-08..2023-01-10,27']);
+    expect(output).toContain(
+      'gives a partial result for 2023-01-01..2023-01-31, without 2023-01-01..2023-01-07, 2023-01-11..',
+    );
+  });
+
+  test('waits in a rolling run until it is over, and is not owed if it began before the first night', async () => {
+    const node = new TestNode().deploy(steps, { period: { kind: 'last-days', days: 1 } });
+    await node.succeed('now=2023-01-31');
+    const { record } = await node.succeed('now=2023-02-28');
+    expect(record.waiting).toMatchObject([{ step: 'Month', days: '2023-02-01..2023-02-28' }]);
+
+    await node.succeed('now=2023-03-01');
+
+    expect(node.rows('Month')).toEqual(['2023-02-01..2023-02-28,406']);
   });
 });
 
@@ -161,13 +171,14 @@ describe('a span', () => {
     expect(output).toContain('beside the one for 2023-01-08..2023-01-09');
   });
 
-  test('that would be stored under the same months as an earlier one needs a choice', async () => {
+  test('that would be stored under the same months as an earlier one takes its place', async () => {
     const month = (date: 'start' | 'end') => [{ date, format: '%Y-%m' }];
     const { action } = pythonStep('', [month('start'), month('end')]);
     const node = await afterOneRun([{ ...rowStep('Span', { unit: 'span' }), files: undefined, action }]);
 
-    expect((await node.launch('period=2023-01-20')).status).toBe(75);
-    await node.succeed('period=2023-01-20..2023-02-01');
+    const { record } = await node.succeed('period=2023-01-20');
+
+    expect(record.steps[0]!.periods).toEqual([{ start: '2023-01-08', end: '2023-01-20' }]);
   });
 });
 
@@ -197,7 +208,7 @@ describe('a replacing step', () => {
 
     expect(names(node.calls())).toEqual(['Second', 'Last']);
     expect(node.rows('Second')).toEqual(['2023-01-08,80', '2023-01-09,90']);
-    expect(output).toContain('Last runs again because Second ran after it');
+    expect(output).toContain('Last runs again for 2023-01-08..2023-01-09 because Second ran after it');
     expect(output).toContain('Kept keeps its results for 2023-01-08..2023-01-09, made before Second ran again');
   });
 
@@ -254,7 +265,7 @@ test('the account stays true when the home folder is moved', async () => {
 test.each([
   ['cut short', '{"formatVersion": 1, "steps"', 'is damaged'],
   ['of another shape', '{"formatVersion": 1, "steps": {"Days": [{}]}}', 'is damaged'],
-  ['from a later release', '{"formatVersion": 2}', 'has format 2'],
+  ['from a later release', '{"formatVersion": 3}', 'has format 3'],
 ])('a ledger that is %s stops the run and is left as it is', async (_, ledger, said) => {
   const node = new TestNode().deploy([rowStep('Days')], { period });
   node.put('state/ledger.json', ledger);

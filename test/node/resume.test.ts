@@ -50,7 +50,7 @@ describe('a failure and then a resume', () => {
 
     expect(node.calls()).toEqual(['Score 2023-01-08..2023-01-09', 'Export 2023-01-08..2023-01-09']);
     expect(node.rows('Export')).toEqual(['2023-01-08,240', '2023-01-09,270']);
-    expect(output).toContain('Clean keeps the results of the resumed run, made with other settings');
+    expect(output).toContain('Clean keeps its results for 2023-01-07..2023-01-10, made with other settings');
   });
 
   test('leave out a finished step that has no account, also when the first resume fails before it', async () => {

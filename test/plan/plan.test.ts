@@ -1,33 +1,10 @@
 import fc from 'fast-check';
-import type { ClusterProfile, Machine } from '../../lib/plan/cluster-profile';
 import type { DeploymentOptions } from '../../lib/plan/options';
 import { planDeployment } from '../../lib/plan/plan';
 import { parseMebibytes, sparkSizing } from '../../lib/plan/sizing';
 import { checkSupport, pythonSatisfies } from '../../lib/plan/version-checks';
 import type { Step, Workload } from '../../lib/workload/workload';
-
-const machine = (cores: number, gibibytes: number): Machine => ({
-  type: `${cores}x${gibibytes}`,
-  cores,
-  memoryMiB: gibibytes * 1024,
-  schedulableMiB: gibibytes * 768,
-});
-
-const PROFILE: ClusterProfile = {
-  label: 'Cluster 1',
-  releaseKey: 'release',
-  spark: '3.5',
-  scala: '2.12',
-  python: '3.11',
-  java: 11,
-  architecture: 'x86_64',
-  primary: machine(4, 16),
-  worker: machine(8, 32),
-  scheduler: 'yarn',
-  schemes: ['s3'],
-  secretKind: 'awsSecret',
-  supportedUntil: '2027-08-31',
-};
+import { machine, PROFILE } from '../support/profile';
 
 const step = (args: string[] = [], more: Partial<Step> = {}): Step => ({
   name: 'job',

@@ -116,7 +116,11 @@ export function stepInis(workload: Workload, step: Step, study?: DateRange): [st
     onNode(files[onNode('command' in step.action ? step.action.command[2] : '')]),
   );
   const { daysBefore = 0, daysAfter = 0 } = step.period ?? {};
-  const days = study && { start: addDays(study.start, -daysBefore), end: addDays(study.end, daysAfter) };
+  const days = study && {
+    start: addDays(study.start, -daysBefore),
+    end: addDays(study.end, daysAfter),
+    ...step.period?.fixed,
+  };
   return [onNode(files[general]), onNode(files[pipeline[0].component_config_path], days)];
 }
 

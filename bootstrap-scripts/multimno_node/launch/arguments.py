@@ -10,7 +10,7 @@ from typing import Any, Callable, Mapping, NamedTuple, Sequence
 from ..errors import NodeError
 from ..stores import Store
 from .account.days import Days
-from .account.study_period import Rolling, parse_period
+from .account.study_period import Rolling, parse_fixed, parse_period
 from .layout import request_key
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,127}")
@@ -26,7 +26,10 @@ class Arguments(NamedTuple):
     period: Days | Rolling | None = None
     resume: str | None = None
     force: bool = False
+    from_step: str | None = None
     half_written: str | None = None
+    give_up: Days | None = None
+    dry_run: bool = False
     catch_up: bool = True
     now: datetime | None = None
     wait: float | None = None
@@ -71,6 +74,9 @@ READERS: Mapping[str, Callable[[str], object]] = {
     "resume": read_name,
     "force": SWITCH,
     "half-written": one_of({"discard": "discard", "keep": "keep"}),
+    "from-step": str,
+    "give-up": parse_fixed,
+    "dry-run": SWITCH,
     "catch-up": SWITCH,
     "now": read_moment,
     "wait": number_from(0),
@@ -125,4 +131,6 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
         raise NodeError("give either layer=<the run's manifest> or the path of a pipeline file")
     if "pipeline" in fields and "period" in fields:
         raise NodeError("period= has no effect on a pipeline file, whose dates are in its own configuration")
+    if "from_step" in fields and not (fields.get("force") or "resume" in fields):
+        raise NodeError("from-step= says where force=true starts; add force=true, or leave it out")
     return Arguments(**fields)

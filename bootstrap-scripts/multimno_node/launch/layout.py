@@ -9,9 +9,11 @@ from ..errors import NodeError
 from ..stores import Store
 
 LEDGER = "state/ledger.json"
+FIRST_LEDGER = "state/ledger-format-1.json"
 ATTEMPT = "state/attempt.json"
 LOCKS = "state/locks"
-FORMAT_VERSION = 1
+# Of the ledger and its shards. Every other document has format 1.
+ACCOUNT_FORMAT = 2
 
 
 def record_key(run_id: str) -> str:
@@ -42,19 +44,27 @@ def receipt_key(name: str) -> str:
     return f"state/receipts/{name}.json"
 
 
-def encode_document(fields: dict[str, Any], indent: int | None = None) -> bytes:
-    return (json.dumps({"formatVersion": FORMAT_VERSION, **fields}, indent=indent) + "\n").encode()
+def shard_key(name: str) -> str:
+    return f"state/account/{name}.json"
 
 
-def decode_document(content: bytes, place: str) -> dict[str, Any]:
+def encode_document(fields: dict[str, Any], indent: int | None = None, version: int = 1) -> bytes:
+    return (json.dumps({"formatVersion": version, **fields}, indent=indent) + "\n").encode()
+
+
+def decode_versioned(content: bytes, place: str, newest: int) -> tuple[int, dict[str, Any]]:
     try:
         document = json.loads(content)
         version = document.pop("formatVersion")
     except (ValueError, KeyError, TypeError, AttributeError):
         raise damaged(place) from None
-    if version != FORMAT_VERSION:
-        raise NodeError(f"{place} has format {version}, and this node reads {FORMAT_VERSION}; deploy a newer release")
-    return dict(document)
+    if version not in range(1, newest + 1):
+        raise NodeError(f"{place} has format {version}, and this node reads {newest}; deploy a newer release")
+    return version, document
+
+
+def decode_document(content: bytes, place: str) -> dict[str, Any]:
+    return decode_versioned(content, place, 1)[1]
 
 
 def read_document(store: Store, key: str) -> dict[str, Any] | None:

@@ -43,29 +43,33 @@ def name_run(launch: Launch, asked: str | None, name: str) -> None:
             launch.console.say(f"there is a run {asked} already, so this one is {launch.run_id}")
 
 
-def hold_lock_and_run(launch: Launch, manifest: Manifest, arguments: Arguments, artifacts: Store) -> None:
+def hold_lock_and_run(launch: Launch, manifest: Manifest, arguments: Arguments, artifacts: Store) -> list[str]:
     def patience_minutes(rival: Claim) -> float:
         if arguments.wait is not None:
             return arguments.wait
         is_scheduled = isinstance(manifest.period, Rolling) and arguments.period is None
         return SCHEDULED_WAIT_MINUTES if is_scheduled and rival.name != manifest.name else 0
 
+    if arguments.dry_run:
+        Run(launch, manifest, arguments, artifacts).foretell()
+        return []
     lock = Lock(launch, manifest.name, arguments.lock_seconds)
     try:
         lock.acquire(patience_minutes)
-        Run(launch, manifest, arguments, artifacts).perform(lock)
+        return Run(launch, manifest, arguments, artifacts).perform(lock)
     finally:
         launch.reporter.take_logs()
         lock.release()
 
 
-def start(launch: Launch, words: Sequence[str]) -> None:
+def start(launch: Launch, words: Sequence[str]) -> list[str]:
+    """Gives the lines on what waits."""
     name = UNKNOWN_NAME
     try:
         words = with_request(words, launch.home)
         arguments = parse_arguments(words)
         artifacts = open_store(launch.site.artifacts, launch.site)
-        launch.record.update(layer=arguments.layer or arguments.pipeline)
+        launch.record.update(layer=arguments.layer or arguments.pipeline, dryRun=arguments.dry_run or None)
         if arguments.layer is None:
             manifest = manual_manifest(str(arguments.pipeline), launch.site)
         else:
@@ -79,13 +83,13 @@ def start(launch: Launch, words: Sequence[str]) -> None:
     launch.console.say(
         f"run {launch.run_id} started, with its record in {launch.home.url_of(record_key(launch.run_id))}"
     )
-    launch.reporter.start(arguments.lock_seconds, manifest.overdue_minutes)
-    hold_lock_and_run(launch, manifest, arguments, artifacts)
+    launch.reporter.start(arguments.lock_seconds, None if arguments.dry_run else manifest.overdue_minutes)
+    return hold_lock_and_run(launch, manifest, arguments, artifacts)
 
 
 def outcome_of(launch: Launch, words: Sequence[str]) -> Outcome:
     try:
-        start(launch, words)
+        return Outcome("succeeded", 0, "\n".join(start(launch, words)) or None)
     except Ended as ended:
         return ended.outcome
     except (NodeError, OSError) as error:
@@ -93,7 +97,6 @@ def outcome_of(launch: Launch, words: Sequence[str]) -> Outcome:
     except Exception as error:
         launch.console.say(traceback.format_exc())
         return Outcome("failed", 1, f"the launcher has a fault ({error!r}); please report it with the lines above")
-    return Outcome("succeeded", 0)
 
 
 def open_launch(site: Site) -> Launch:

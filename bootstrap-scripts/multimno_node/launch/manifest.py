@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Any, Mapping, NamedTuple, Sequence
 
-from .account.days import Days, optional_days
+from .account.days import Days, optional_days, parse_day
 from .account.study_period import Rolling, period_from_json
 from .templates import Template
 
@@ -16,6 +17,40 @@ class StepPeriod(NamedTuple):
     days_after: int = 0
     reads_ahead: int = 0
     own: Days | None = None
+    fixed: Mapping[str, date] = {}
+    months: int | None = None
+
+    def pinned(self, days: Days) -> Days:
+        return days._replace(**self.fixed)
+
+
+class Table(NamedTuple):
+    """A table as a step reads or writes it: TableRead and TableWrite in one."""
+
+    name: str
+    location: Template | None = None
+    unit: str | None = None
+    days_before: int = 0
+    days_after: int = 0
+    span: Days | None = None
+    part: Mapping[str, str] = {}
+    need: str = "waits"
+    exact_folders: bool = False
+    cleared: bool = False
+    carried: bool = False
+    reread: bool = False
+    shared: bool = False
+    spills_before: int = 0
+    spills_after: int = 0
+    # Its name in the account, once the launch has worked that out. Empty for a place that no client reaches.
+    id: str = ""
+
+
+class StepTables(NamedTuple):
+    reads: Sequence[Table]
+    writes: Sequence[Table]
+    settings: str
+    parts: Mapping[str, Sequence[str]] = {}
 
 
 class Step(NamedTuple):
@@ -26,6 +61,7 @@ class Step(NamedTuple):
     files: Mapping[str, Template] = {}
     period: StepPeriod | None = None
     outputs: Sequence[Template] = ()
+    tables: StepTables | None = None
     results: Mapping[str, Template] = {}
     # Set only for a pipeline file that an operator starts from a folder of their own.
     cwd: str | None = None
@@ -34,7 +70,9 @@ class Step(NamedTuple):
         """The days that it must have done for `study` to have results."""
         if self.period is None:
             return None
-        return self.period.own if study is None else study.widened(self.period.days_before, self.period.days_after)
+        if study is None:
+            return self.period.own
+        return self.period.pinned(study.widened(self.period.days_before, self.period.days_after))
 
 
 class Manifest(NamedTuple):
@@ -49,6 +87,11 @@ class Manifest(NamedTuple):
     open_files: int | None = None
     timeout_minutes: float | None = None
     overdue_minutes: float | None = None
+    revision_days: int = 14
+    half_written: str | None = None
+    scheduled_steps: Sequence[str] = ()
+    may_erase: Sequence[str] = ()
+    application: str = ""
     files: Mapping[str, Template] = {}
     attachments: Mapping[str, str] = {}
     input_data: str | None = None
@@ -60,11 +103,21 @@ def known_fields(fields: Mapping[str, Any], names: Sequence[str]) -> dict[str, A
     return {name: renamed[name] for name in names if renamed.get(name) is not None}
 
 
+def parse_table(table: Mapping[str, Any]) -> Table:
+    fields = known_fields(table, Table._fields)
+    return Table(**{**fields, "span": optional_days(fields.get("span"))})
+
+
 def parse_step(step: Mapping[str, Any]) -> Step:
     fields = known_fields(step, Step._fields)
     if "period" in fields:
         period = known_fields(fields["period"], StepPeriod._fields)
-        fields["period"] = StepPeriod(**{**period, "own": optional_days(period.get("own"))})
+        fixed = {side: parse_day(day) for side, day in period.get("fixed", {}).items()}
+        fields["period"] = StepPeriod(**{**period, "own": optional_days(period.get("own")), "fixed": fixed})
+    if "tables" in fields:
+        tables = known_fields(fields["tables"], StepTables._fields)
+        uses = {use: [parse_table(table) for table in tables[use]] for use in ("reads", "writes")}
+        fields["tables"] = StepTables(**{**tables, **uses})
     return Step(**fields)
 
 

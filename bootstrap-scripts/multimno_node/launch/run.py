@@ -5,88 +5,141 @@ from __future__ import annotations
 from typing import Sequence
 
 from ..stores import Store
-from .account.appending import Choices
-from .account.fingerprint import fingerprint
-from .account.ledger import Attempt, Ledger, read_ledger
-from .account.planning import plan_work, wanted_ranges
+from .account.booking import drop_debts, enrol, enter_absences, enter_waiting, give_up
+from .account.planning import Plan
+from .account.request import Request
 from .account.study_period import StudyPeriod
-from .account.task import Task, Work
+from .account.task import Task
 from .arguments import Arguments
 from .context import Launch
-from .dating import settle_period
-from .layer import fetch, inside
+from .dating import first_day_not_over, settle_period
+from .layer import fetch
+from .leftovers import Leftovers
 from .lock.lock import Lock
 from .manifest import Manifest
 from .outcome import Refused
+from .record.forecast import forecast
 from .record.reporter import LogFolder
+from .record.waiting import report_waiting
 from .resume import Resumed, find_resumed
-from .seed import copy_seed_data
-from .steps.attempts import Attempts, choice_needed, describe_attempt
+from .seed import Seed
 from .steps.environment import runtime_python
-from .steps.outputs import Changes, Outputs, count
-from .steps.runner import StepRunner, step_renderer
+from .steps.invoker import Invoker
+from .steps.runner import StepRunner
 from .steps.workspace import Workspace
-from .templates import Renderer, placeholders_in
+from .tables.books import Books
+from .tables.places import Places
+from .tasks import find_task, tasks_of
+from .templates import Renderer
 
 
 class Run:
     def __init__(self, launch: Launch, manifest: Manifest, arguments: Arguments, artifacts: Store) -> None:
+        """Works out what is asked, and changes nothing."""
         self._launch = launch
         self._manifest = manifest
         self._arguments = arguments
         self._artifacts = artifacts
-        self._outputs = Outputs(launch.home, launch.site)
-        self._attempts = Attempts(launch.home, self._outputs)
         self._logs = launch.site.workdir / "logs"
-
-    def perform(self, lock: Lock) -> None:
-        launch, manifest, arguments = self._launch, self._manifest, self._arguments
-        ledger = read_ledger(launch.home)
+        self._workspace = Workspace(launch.site, manifest, arguments.spark_conf, launch.presence)
+        self._books = Books(Places(launch.home, launch.site))
+        ledger = self._books.ledger
         resumed = (
             None if arguments.resume is None else find_resumed(launch.home, ledger, manifest.name, arguments.resume)
         )
         period = settle_period(launch, manifest, arguments, ledger, resumed)
-        force = arguments.force or (resumed is not None and resumed.forced)
-        self._announce(period, resumed, force)
+        self._announce(period, resumed)
+        self._renderer = self._renderer_for(period)
+        finished = [False] * len(manifest.steps) if resumed is None else resumed.finished(manifest.steps)
+        self._tasks = tasks_of(manifest, launch.site, self._renderer, self._books.places, finished)
+        self._seed = self._find_seed()
+        self._request = self._request_for(period, self._forced_from(self._tasks, resumed))
+        enrol(ledger, self._tasks, self._request)
+        give_up(ledger, list(filter(None, [arguments.give_up])))
+        if not arguments.catch_up:
+            drop_debts(ledger, self._tasks, self._request.study)
+        self._leftovers = Leftovers(self._books, arguments.half_written or manifest.half_written)
 
-        renderer = self._renderer(period)
-        choices = Choices(force, arguments.half_written, renderer.days)
-        left = ledger.attempt and self._attempts.left_by(ledger.attempt)
-        planned = self._plan(self._tasks(renderer, period, resumed), ledger, choices, left)
-        doomed = [self._attempts.objects_of(work.replaced, work.task.step.name) for work in planned]
+    def foretell(self) -> None:
+        plan = self._plan()
+        copied = len(self._seed.missing) if self._seed else 0
+        self._launch.console.say("\n".join([*self._leftovers.forecast(), *forecast(plan.works, copied)]))
+        waiting = [fate for work in plan.works for fate in work.waiting]
+        for line in report_waiting(self._launch, self._manifest, self._books.ledger, waiting, self._request.today):
+            self._launch.console.say(line)
+        self._launch.reporter.misses_data = False
+        self._launch.console.say("this was a dry run, so nothing has changed")
 
+    def perform(self, lock: Lock) -> list[str]:
+        """Gives the lines on what waits."""
+        launch, books, request = self._launch, self._books, self._request
+        plan = self._plan()
         launch.interruption.check()
-        workspace = Workspace(launch.site, manifest, arguments.spark_conf, launch.presence)
-        runner = StepRunner(launch, lock, ledger, workspace, renderer)
-        if ledger.attempt is not None:
-            self._settle_attempt(ledger.attempt, left)
-            ledger.attempt = None
-        ledger.latest[manifest.name] = launch.run_id
-        for index, work in enumerate(planned):
+        invoker = Invoker(launch, lock, books, self._workspace, self._renderer, request)
+        self._leftovers.settle(launch.console.say)
+        books.ledger.update_schedule(request.run_name, latest=launch.run_id)
+        enter_waiting(books.ledger, plan.works, request.today)
+        for work in plan.works:
             # At once, so that this run can be resumed in its turn even if it fails before it gets there.
             if work.task.finished_before and not work.invocations:
-                launch.record.update_step(index, state="already-done")
-        runner.save()
+                launch.record.update_step(work.task.number, state="already-done")
+        invoker.save()
 
         launch.reporter.logs = LogFolder(self._logs)
-        workspace.prepare(self._artifacts, renderer, launch.console)
-        self._seed(workspace, ledger)
-        runner.run_all(planned, doomed)
-        if period is not None and manifest.name in ledger.owed_from:
-            ledger.settle_debt(manifest.name, period.days)
-            runner.save()
+        self._workspace.prepare(self._artifacts, self._renderer, launch.console)
+        runner = StepRunner(launch, books, invoker, self._workspace, self._renderer, request)
+        waiting = runner.run_all(self._tasks, None if self._copy_seed() else plan.works)
+        if request.study is not None:
+            books.ledger.advance_schedule(request.run_name, request.study)
+        enter_absences(books.ledger, request.today)
+        lines = report_waiting(launch, self._manifest, books.ledger, waiting, request.today)
+        invoker.save(longest_journal=0)
+        return lines
 
-    def _announce(self, period: StudyPeriod | None, resumed: Resumed | None, force: bool) -> None:
+    def _plan(self) -> Plan:
+        """Asks all questions together, since one launch can answer them all."""
+        plan = self._books.plan(self._tasks, self._request)
+        questions = [str(it) for it in (self._leftovers.question, plan.refusal) if it]
+        if questions:
+            raise Refused("\n".join(questions))
+        return plan
+
+    def _announce(self, period: StudyPeriod | None, resumed: Resumed | None) -> None:
         record, say = self._launch.record, self._launch.console.say
-        record.update(resumedFrom=resumed and resumed.id, forced=force or None)
         if resumed is not None:
+            record.update(resumedFrom=resumed.id)
             say(f"resuming run {resumed.id}")
         if period is not None:
-            parts = [part.to_json() for part in period.parts]
-            record.update(period=period.days.to_json(), periodParts=parts if len(parts) > 1 else None)
+            parts = [part.to_json() for part in period.parts] if len(period.parts) > 1 else None
+            record.update(period=period.days.to_json(), periodParts=parts, rolling=period.is_rolling)
             say(f"study period {period.days}")
 
-    def _renderer(self, period: StudyPeriod | None) -> Renderer:
+    def _forced_from(self, tasks: Sequence[Task], resumed: Resumed | None) -> int | None:
+        arguments = self._arguments
+        if not (arguments.force or arguments.from_step or (resumed is not None and resumed.forced)):
+            return None
+        typed = arguments.from_step or (resumed.forced_from if resumed and not arguments.force else None)
+        self._launch.record.update(forced=True, forcedFrom=typed)
+        return 0 if typed is None else find_task(tasks, typed)
+
+    def _request_for(self, period: StudyPeriod | None, forced_from: int | None) -> Request:
+        launch, manifest, arguments = self._launch, self._manifest, self._arguments
+        first_day = self._books.ledger.schedule(manifest.name).first_day
+        return Request(
+            launch.run_id,
+            manifest.name,
+            first_day_not_over(launch, manifest, arguments),
+            period,
+            first_day=(first_day or period.days.start) if period is not None and period.is_rolling else None,
+            revision_days=manifest.revision_days if arguments.catch_up else 0,
+            forced_from=forced_from,
+            may_double=forced_from is not None and arguments.half_written == "keep",
+            give_up=arguments.give_up,
+            may_erase=manifest.may_erase,
+            seeded=self._seed.members if self._seed else (),
+        )
+
+    def _renderer_for(self, period: StudyPeriod | None) -> Renderer:
         site = self._launch.site
         values = {
             **self._manifest.values,
@@ -100,52 +153,22 @@ class Run:
         }
         return Renderer(values, period and period.days)
 
-    def _tasks(self, renderer: Renderer, period: StudyPeriod | None, resumed: Resumed | None) -> list[Task]:
-        manifest, site = self._manifest, self._launch.site
-        finished = [False] * len(manifest.steps) if resumed is None else resumed.finished(manifest.steps)
-        tasks = []
-        for step, finished_before in zip(manifest.steps, finished):
-            wanted = wanted_ranges(step, manifest.steps, period)
-            own_renderer = step_renderer(renderer, step, wanted[-1])
-            # A value that is missing, or a file that is out of bounds, must not wait for the last step to be found.
-            own_renderer.render(list(placeholders_in([step.action, step.files, step.results])))
-            for name in step.files:
-                inside(site.workdir, name)
-            # Outputs that move with the dates differ between one invocation and the next, so they prove nothing.
-            are_fixed = not any("date" in placeholder for placeholder in placeholders_in(step.outputs))
-            outputs = self._outputs.names(map(renderer.render, step.outputs)) if are_fixed else []
-            summary = fingerprint(step, manifest, renderer.values, site.runtime, is_dated=wanted[0] is not None)
-            tasks.append(Task(step, summary, outputs, wanted, finished_before))
-        return tasks
-
-    def _plan(self, tasks: Sequence[Task], ledger: Ledger, choices: Choices, left: Changes | None) -> list[Work]:
-        """Asks all questions together, since one answer settles them all."""
-        question = ledger.attempt and choice_needed(ledger.attempt, left, choices.half_written)
-        try:
-            planned = plan_work(tasks, ledger, choices)
-        except Refused as refusal:
-            raise Refused(f"{question}\n{refusal}" if question else str(refusal)) from None
-        if question:
-            raise Refused(question)
-        return planned
-
-    def _settle_attempt(self, attempt: Attempt, left: Changes | None) -> None:
-        say = self._launch.console.say
-        if left is not None and left.is_nothing:
-            say(f"{describe_attempt(attempt)} left nothing behind")
-        elif left is None or self._arguments.half_written == "keep":
-            say(f"keeping what {describe_attempt(attempt)} left behind, as asked; rows that it wrote can be doubled")
-        else:
-            self._outputs.delete(left.added)
-            say(f"deleted the {count(left.added)} object(s) that {describe_attempt(attempt)} left behind")
-            for output in left.rewritten:
-                say(f"{output} stays as it is, because {attempt.step} rewrites it by itself")
-
-    def _seed(self, workspace: Workspace, ledger: Ledger) -> None:
+    def _find_seed(self) -> Seed | None:
         if self._manifest.input_data is None:
-            return
-        archive = workspace.own_folder / "input-data.tar"
-        fetch(self._artifacts, self._manifest.input_data, archive)
-        copied = copy_seed_data(archive, self._launch.home, ledger.all_outputs())
-        if copied:
-            self._launch.console.say(f"copied {copied} file(s) of input data to the home folder")
+            return None
+        # A dry run holds no lock, and so must not touch the working directory.
+        folder = self._launch.presence.folder if self._arguments.dry_run else self._workspace.own_folder
+        fetch(self._artifacts, self._manifest.input_data, folder / "input-data.tar")
+        written = [table for table, known in self._books.ledger.tables.items() if known.is_written]
+        seed = Seed(folder / "input-data.tar", self._launch.home, written)
+        self._books.supposed = seed.missing
+        return seed
+
+    def _copy_seed(self) -> bool:
+        if self._seed is None or not self._seed.missing:
+            return False
+        self._seed.copy()
+        self._books.supposed = ()
+        self._books.facts.forget(None)
+        self._launch.console.say(f"copied {len(self._seed.missing)} file(s) of input data to the home folder")
+        return True

@@ -45,7 +45,7 @@ def escaped(name: str, text: str, escape: str | None) -> str:
 class Renderer(NamedTuple):
     values: Mapping[str, str]
     days: Days | None = None
-    # The step's own dates, in a run with no study period. Where they apply, the user's own text is kept.
+    # The dates that the user wrote and the study period does not move. Where they apply, the user's text is kept.
     own: Days | None = None
 
     def render(self, template: Template) -> str:
@@ -64,6 +64,8 @@ class Renderer(NamedTuple):
         if "file" in placeholder:
             return f"{self.values['workdir']}/{placeholder['file']}"
         name = placeholder["value"]
+        if name not in self.values and "otherwise" in placeholder:
+            return str(placeholder["otherwise"])
         if name not in self.values:
             raise NodeError(f"the run needs a value for {name}; launch it with value.{name}=<location>")
         return escaped(name, self.values[name], placeholder.get("escape"))

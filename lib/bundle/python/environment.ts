@@ -22,6 +22,7 @@ export interface StagedEnvironment {
   readonly artifacts: readonly Artifact[];
   readonly install: NonNullable<InstallList['environment']>;
   readonly locked?: LockedEnvironment;
+  readonly application?: string;
   components(): Component[];
 }
 
@@ -131,6 +132,7 @@ export function stageEnvironment(runtime: PythonRuntime, staging: Staging): Stag
   return {
     artifacts,
     locked,
+    application: application?.hash,
     install: {
       python: target.python,
       architecture: target.architecture,

@@ -66,6 +66,7 @@ export function multimno(props: MultimnoProps): Workload {
     settings: listSettings(props.settings, 'workload.settings'),
     inputs,
     studyPeriod: props.studyPeriod,
+    longTermMonths: props.longTermMonths,
   });
 
   function rewrite(overrides: RunOverrides & { readonly name?: string }): RewrittenRun {
@@ -81,6 +82,7 @@ export function multimno(props: MultimnoProps): Workload {
       ],
       inputs,
       studyPeriod,
+      longTermMonths: props.longTermMonths,
     });
     return { ...run, findings: run.findings.filter((found) => !isKnownTo(own, found)) };
   }

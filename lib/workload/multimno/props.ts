@@ -31,6 +31,11 @@ export interface MultimnoProps {
    */
   readonly studyPeriod?: StudyPeriod;
   /**
+   * How many months a long-term result covers. Each month of the study period gets one that ends with it.
+   * @default - 1 in a rolling run; a run with fixed dates gives one result for all of its months
+   */
+  readonly longTermMonths?: number;
+  /**
    * Section → key → literal text, which wins over every INI file. `DEFAULT` stands for every section that has the key.
    * @default - none
    */
@@ -77,6 +82,7 @@ export const MultimnoPropsSchema = z.strictObject({
   inputData: Text.optional(),
   inputs: z.record(z.string(), Text).optional(),
   studyPeriod: StudyPeriodSchema.optional(),
+  longTermMonths: z.int().min(1).max(120).optional(),
   settings: SettingsSchema.optional(),
   jars: Texts,
   sedonaJars: Texts,

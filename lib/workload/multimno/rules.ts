@@ -192,29 +192,24 @@ export const multimnoRules = defineRules({
   'appends-results': {
     severity: 'warning',
     meaning:
-      'A component adds to its output. The launcher leaves out what it has done before, but running the orchestrator by hand, or over rows from elsewhere, doubles them.',
-    remedy:
-      'Start runs through the launcher, and redo a period with --force, which replaces its rows. Then acknowledge this.',
+      "A component that is not one of Multimno 1.0.0's adds to its output. The launcher leaves out the days that it has done, but does not know its tables.",
+    remedy: 'To redo a period, delete its rows and launch with --force --half-written keep. Then acknowledge this.',
   },
   'repeated-step': {
     severity: 'warning',
     meaning: 'An entry repeats an earlier one, with the same settings, output and days.',
     remedy: 'Remove the later entry.',
   },
-  'schedule-doubles-results': {
-    severity: 'warning',
-    meaning: "'settings' fixes one end of a component's period, so each launch appends the same days again.",
-    remedy: "Remove the date from 'settings', or let that component clear its output.",
-  },
-  'schedule-part-of-month': {
-    severity: 'warning',
-    meaning: 'A run scheduled over the last days holds components that give one result for a whole month.',
-    remedy: "Move them to a pipeline of their own, in a run with studyPeriod: 'last month'.",
+  'results-clash': {
+    severity: 'error',
+    meaning:
+      'Two exports write the same zoning, level and label with different settings, so a row would have two values.',
+    remedy: 'Give them the same settings, or levels and labels that do not overlap, or another output folder.',
   },
   'period-not-written': {
     severity: 'warning',
     meaning:
-      'A component asks for a period that the ones before it do not write. Unless an earlier run wrote it, the component gives no rows for it, or stops.',
+      'A component asks for a period that the ones before it do not write. Unless an earlier run wrote it, the component waits for it.',
     remedy: "Give a 'studyPeriod', which sets all the dates to match, or correct these dates.",
   },
   'period-erased': {

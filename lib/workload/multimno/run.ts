@@ -8,7 +8,7 @@ import { Configuration } from './config/configuration';
 import type { IniFile, IniFiles } from './config/ini-file';
 import { rewriteLocations } from './config/locations';
 import { checkPeriods } from './checks/periods';
-import { loadContents, mendTextSwitch, type LoadedEntry } from './config/pipeline-contents';
+import { loadContents, mendTextSwitch, offText, type LoadedEntry } from './config/pipeline-contents';
 import type { Pipeline } from './config/pipeline-file';
 import { checkResults, checkSchedule } from './checks/results';
 import { finding } from './rules';
@@ -18,6 +18,8 @@ import type { Source } from './source';
 import { buildSparkConf } from './spark/conf';
 import { extractSparkSettings, settingsInCode, type SparkSettings } from './spark/settings';
 import { checkKeyCase, explainQuotes, mendLogLevels } from './checks/spelling';
+import { awaitUtcDays } from './dates/utc-days';
+import { stepTables } from './step-tables';
 import { stepKeys } from './step-keys';
 import { buildStep, STEP_GENERAL_FILE } from './steps';
 import { readSubmitArguments } from './spark/submit-arguments';
@@ -31,6 +33,7 @@ export interface RunInput {
   readonly settings: readonly Setting[];
   readonly inputs: readonly string[];
   readonly studyPeriod?: StudyPeriod;
+  readonly longTermMonths?: number;
 }
 
 /** The run's files, rewritten for a cluster in all but their dates. */
@@ -105,7 +108,9 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
   const parsed = studyPeriod === undefined ? undefined : parseStudyPeriod(studyPeriod);
   const period = parsed?.kind === 'invalid' ? undefined : parsed;
   const shared = Configuration.of(files.general);
-  const components = describeComponents(run, shared, findings);
+  const components = awaitUtcDays(describeComponents(run, shared, findings));
+  const tables = stepTables(components);
+  const spanMonths = run.longTermMonths ?? (period === undefined || period.kind === 'fixed' ? undefined : 1);
   const widenings = widen(components);
   const keys = stepKeys(components);
   const { timeZone, findings: valueFindings } = checkValues(shared, components);
@@ -115,6 +120,9 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
       key: keys.get(component) ?? component.id,
       widening: widenings.get(component) ?? NO_MARGIN,
       submitArguments,
+      tables: tables.get(component),
+      spanMonths,
+      off: offText(component.id, run.source.components),
     }),
   );
   const runbook = runbookFiles({
@@ -137,10 +145,10 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
     findings: distinct([
       ...findings,
       ...valueFindings,
-      ...checkResults(components, keys, studyPeriod !== undefined),
-      ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings)),
+      ...checkResults(components, tables, studyPeriod !== undefined),
+      ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings, spanMonths)),
     ]).map(explainQuotes),
-    findingsIf: { airGapped, scheduled: checkSchedule(components, period) },
+    findingsIf: { airGapped, scheduled: checkSchedule(components) },
     changes: [...spark.changes, ...files.all.flatMap((file) => file.changes)],
   };
 }

@@ -4,7 +4,7 @@ import { CLEAR_SWITCHES } from './catalogue/known-component';
 
 /** What the component writes: where, which part of it, and for which dates if those never move. */
 function outputOf({ id, label, file, config, known, dates, writes: [main] }: Component): string {
-  const parts = (known?.parts ?? []).flatMap((key) => config.text(label, key)?.replace(/\s/g, '') ?? []);
+  const parts = (known?.keyedBy ?? []).flatMap((key) => config.text(label, key)?.replace(/\s/g, '') ?? []);
   const fixedDates = (dates?.keys ?? []).filter(({ follows }) => !follows).map(({ text }) => text);
   // Nothing tells where a component outside the catalogue writes; the name of its file is the best sign.
   const where = main === undefined ? path.basename(file.path).normalize('NFC') : main.identity.replace('<home>/', '');

@@ -1,7 +1,7 @@
 import type { Template } from '../template';
-import type { Step, StepPeriod } from '../workload';
+import type { Step, StepPeriod, StepTables } from '../workload';
 import { replacesOutput, type Component } from './catalogue/component';
-import { following } from './dates/component-dates';
+import { following, type ComponentDates } from './dates/component-dates';
 import { formatForEnd } from './dates/date-format';
 import type { Assignment } from './config/ini-file';
 import { iniLiteral } from './config/ini-syntax';
@@ -26,9 +26,18 @@ function companionsOf({ dates }: Component): Assignment[] {
   return Object.entries(dates?.companions ?? {}).map(([key, value]) => ({ section: dates?.section ?? '', key, value }));
 }
 
+/** The ends that `settings` fixes, where the launcher can be told of them. */
+function fixedEnds(dates: ComponentDates): StepPeriod['fixed'] {
+  if (following(dates) === 'not') return dates.isCompared ? undefined : dates.own[0];
+  const pinned = dates.keys.slice(0, 2).find(({ follows }) => !follows);
+  return pinned?.parsed && 'day' in pinned.parsed ? { [pinned.end]: pinned.parsed.day } : undefined;
+}
+
+/** Fixed ends are filled in too, so that the days which are done can be left out. */
 function dateAssignments({ dates }: Component): Assignment[] {
+  const isFixed = dates !== undefined && fixedEnds(dates) !== undefined;
   return (dates?.keys ?? [])
-    .filter(({ follows }) => follows)
+    .filter(({ follows }, index) => follows || (isFixed && index < 2))
     .map(({ key, end, format, text }) => ({
       section: dates?.section ?? '',
       key,
@@ -38,18 +47,38 @@ function dateAssignments({ dates }: Component): Assignment[] {
     }));
 }
 
-function periodOf({ dates, reads }: Component, { before, after }: Margin): StepPeriod | undefined {
-  if (dates === undefined || following(dates) === 'not') return undefined;
-  const readsAhead = Math.max(0, ...reads.map(({ margin }) => margin.after));
-  const [own] = dates.own;
+function partAssignments({ label, columns }: Component): Assignment[] {
+  return Object.entries(columns).flatMap(([name, { listedBy }]): Assignment[] =>
+    listedBy === undefined
+      ? []
+      : [{ section: label, key: listedBy, value: [{ value: `part.${name}`, escape: 'ini' }] }],
+  );
+}
+
+/** Around a day that waits, the component is started twice, and must not clear what it wrote the first time. */
+function clearingAssignments({ id, known, clearings }: Component, off: string): Assignment[] {
+  const value: Template = [{ value: 'clearing', otherwise: off }];
+  return known === undefined ? [] : clearings.map(({ key }) => ({ section: id, key, value }));
+}
+
+function periodOf(component: Component, { widening, spanMonths }: StepContext): StepPeriod | undefined {
+  const { dates, reads, known, own } = component;
+  if (dates === undefined) return undefined;
+  const fixed = fixedEnds(dates);
+  if (following(dates) === 'not' && fixed === undefined) return undefined;
+  // With one end fixed in a form that cannot be read, the launcher must not leave out days.
+  const unit = following(dates) === 'partly' && fixed === undefined ? 'span' : dates.unit;
+  const readsAhead = unit === 'day' && !fixed?.end ? Math.max(0, ...reads.map(({ margin }) => margin.after)) : 0;
+  const isAlone = dates.oneAtATime || (known?.needsDaysAlone?.(own) === true && !replacesOutput(component));
   return {
-    // With one end fixed, the launcher must not leave out days: that end would not move with them.
-    unit: following(dates) === 'partly' ? 'span' : dates.unit,
-    ...(dates.oneAtATime && { oneAtATime: true }),
-    daysBefore: before,
-    daysAfter: after,
+    unit,
+    ...(isAlone && { oneAtATime: true }),
+    daysBefore: widening.before,
+    daysAfter: widening.after,
     ...(readsAhead > 0 && { readsAhead }),
-    ...(own !== undefined && { own }),
+    ...(dates.own[0] !== undefined && { own: dates.own[0] }),
+    ...(fixed !== undefined && { fixed }),
+    ...(dates.unit === 'span' && spanMonths !== undefined && { months: spanMonths }),
   };
 }
 
@@ -59,10 +88,15 @@ export interface StepContext {
   readonly key: string;
   readonly widening: Margin;
   readonly submitArguments: readonly string[];
+  readonly tables?: StepTables;
+  readonly spanMonths?: number;
+  /** What turns one of the component's switches off. */
+  readonly off: string;
 }
 
 /** Multimno's own orchestrator, on a pipeline of this one component. */
-export function buildStep(component: Component, { position, key, widening, submitArguments }: StepContext): Step {
+export function buildStep(component: Component, context: StepContext): Step {
+  const { position, key, submitArguments, tables, off } = context;
   const { id, file, writes } = component;
   const stem = `${STEPS_FOLDER}/${String(position).padStart(2, '0')}-${id.replace(/\W/g, '_').slice(0, 100)}`;
   const outputs = writes.flatMap(({ key: name, section, path }) =>
@@ -71,7 +105,7 @@ export function buildStep(component: Component, { position, key, widening, submi
   const results = outputs
     .filter(({ section }) => section === 'Paths.Gold')
     .map(({ name, location }): [string, Template] => [name, location]);
-  const period = periodOf(component, widening);
+  const period = periodOf(component, context);
   return {
     name: id,
     key,
@@ -80,11 +114,17 @@ export function buildStep(component: Component, { position, key, widening, submi
     },
     files: {
       [`${stem}.json`]: pipelineText(STEP_GENERAL_FILE, submitArguments, [[id, `${stem}.ini`]]),
-      [`${stem}.ini`]: file.print([...dateAssignments(component), ...companionsOf(component)]),
+      [`${stem}.ini`]: file.print([
+        ...dateAssignments(component),
+        ...companionsOf(component),
+        ...partAssignments(component),
+        ...clearingAssignments(component, off),
+      ]),
     },
     ...(period !== undefined && { period }),
     writes: replacesOutput(component) ? 'replaces' : component.appends ? 'appends' : 'unaccounted',
     ...(outputs.length > 0 && { outputs: outputs.map(({ location }) => location) }),
+    ...(tables !== undefined && { tables }),
     ...(results.length > 0 && { results: Object.fromEntries(results) }),
     origin: component.place,
   };

@@ -88,10 +88,13 @@ describe('a study period', () => {
         LongtermPermanenceScore: { start_month: '2022-07' },
       },
     });
+    expect(workload.steps.map(({ period }) => period?.fixed)).toEqual([
+      { start: '2022-05-01', end: '2022-05-02' },
+      { start: '2022-07-01' },
+    ]);
     const [cleaning, longterm] = workload.steps.map((step) => stepInis(workload, step, PERIOD)[1]);
     expect(cleaning).toContain('data_period_start = 2022-05-01\ndata_period_end = 2022-05-02');
     expect(longterm).toContain(months('2022-07', '2023-01'));
-    expect(margins(workload)).toEqual([undefined, [0, 0]]);
   });
 });
 

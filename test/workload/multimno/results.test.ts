@@ -107,19 +107,12 @@ describe('deleting and doubling', () => {
     ]);
   });
 
-  test('appending gets a warning unless the whole pipeline is accounted for by a study period', () => {
-    expect(build().findings).toEqual([]);
-    expect(ids(build({ studyPeriod: undefined }).findings)).toEqual(['appends-results']);
-    expect(
-      ids(
-        build({
-          components: [
-            ['EventCleaning', DAYS + CLEAR],
-            ['NetworkCleaning', DAYS],
-          ],
-        }).findings,
-      ),
-    ).toContain('appends-results');
+  test('appending gets a warning only where neither its tables nor a study period account for it', () => {
+    const own = ['OurOwn', DAYS] as const;
+    expect(build({ studyPeriod: undefined }).findings).toEqual([]);
+    expect(build({ components: [own] }).findings).toEqual([]);
+    expect(ids(build({ components: [own], studyPeriod: undefined }).findings)).toEqual(['appends-results']);
+    expect(ids(build({ components: [['EventCleaning', DAYS + CLEAR], own] }).findings)).toContain('appends-results');
   });
 
   test('an entry that repeats another, or deletes what it wrote, gets a warning', () => {
@@ -137,15 +130,13 @@ describe('deleting and doubling', () => {
     expect(ids(build({ components: exports }).findings)).toContain('erases-earlier-step');
   });
 
-  test('a schedule gets a warning for months made from the last days, and for a start that never moves', () => {
-    const monthly = [['MidtermPermanenceScore', 'start_month = 2023-01\nend_month = 2023-01\n']] as const;
-    expect(ids(build({ components: monthly, studyPeriod: 'yesterday' }).findingsIf?.scheduled)).toEqual([
-      'schedule-part-of-month',
-    ]);
-    expect(build({ components: monthly, studyPeriod: 'last month' }).findingsIf?.scheduled).toEqual([]);
-    const settings = { EventCleaning: { data_period_start: '2023-01-01' } };
-    expect(ids(build({ settings, studyPeriod: 'yesterday' }).findingsIf?.scheduled)).toEqual([
-      'schedule-doubles-results',
+  test('exports may overlap, but not with different settings', () => {
+    const withK = (k: number, levels: string) =>
+      exporting(`zoning_dataset_id = nuts\nhierarchical_levels = ${levels}\n`, `k = ${k}\n`);
+    expect(build({ components: [withK(5, '1,2'), withK(5, '2,3')] }).findings).toEqual([]);
+    expect(build({ components: [withK(5, '1,2'), withK(9, '3')] }).findings).toEqual([]);
+    expect(build({ components: [withK(5, '1,2'), withK(9, '02, 3')] }).findings).toMatchObject([
+      { id: 'results-clash', severity: 'error', line: 10, message: expect.stringMatching(/line 6 .* with other k$/) },
     ]);
   });
 

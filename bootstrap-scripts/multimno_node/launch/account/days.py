@@ -19,13 +19,21 @@ class Days(NamedTuple):
         return str(self.start) if self.start == self.end else f"{self.start}..{self.end}"
 
     def each(self) -> list[date]:
-        return [self.start + DAY * offset for offset in range((self.end - self.start).days + 1)]
+        return [self.start + DAY * offset for offset in range(self.length)]
 
     def widened(self, before: int, after: int) -> Days:
         return Days(self.start - DAY * before, self.end + DAY * after)
 
     def whole_months(self) -> Days:
         return Days(self.start.replace(day=1), (self.end.replace(day=1) + DAY * 31).replace(day=1) - DAY)
+
+    def months(self) -> list[Days]:
+        """Each month that it touches, whole."""
+        return [month_at(number) for number in range(month_number(self.start), month_number(self.end) + 1)]
+
+    @property
+    def length(self) -> int:
+        return (self.end - self.start).days + 1
 
     def covers(self, other: Days) -> bool:
         return self.start <= other.start and other.end <= self.end
@@ -53,11 +61,29 @@ def hull(ranges: Iterable[Days]) -> Days:
     return Days(min(starts), max(ends))
 
 
-def describe(ranges: Iterable[Days]) -> str:
+def joined(ranges: Iterable[Days]) -> list[Days]:
+    """The same days as the fewest ranges, in order."""
+    result: list[Days] = []
+    for days in sorted(ranges):
+        if result and days.start - result[-1].end <= DAY:
+            result[-1] = Days(result[-1].start, max(result[-1].end, days.end))
+        else:
+            result.append(days)
+    return result
+
+
+def describe(ranges: Iterable[Days | None]) -> str:
     """Neighbours are joined: `2023-01-07..2023-01-09, 2023-01-12`."""
-    listed = list(ranges)
-    whole = hull(listed)
-    return ", ".join(map(str, whole.less(whole.less(listed))))
+    return ", ".join(map(str, joined(filter(None, ranges))))
+
+
+def month_number(day: date) -> int:
+    return 12 * day.year + day.month - 1
+
+
+def month_at(number: int) -> Days:
+    first = date(number // 12, number % 12 + 1, 1)
+    return Days(first, first).whole_months()
 
 
 def parse_day(text: str) -> date:
@@ -79,3 +105,9 @@ def parse_days(fields: Mapping[str, str]) -> Days:
 
 def optional_days(fields: Mapping[str, str] | None) -> Days | None:
     return None if fields is None else parse_days(fields)
+
+
+def parse_range(text: str) -> Days:
+    """Reads what `str` makes of days."""
+    start, dots, end = text.partition("..")
+    return parse_days({"start": start.strip(), "end": (end if dots else start).strip()})

@@ -1,31 +1,81 @@
-"""The home folder's account of what is done: `state/ledger.json`. Only the holder of the lock writes it."""
+"""The head of the account, `state/ledger.json`: what every launch must know, however many days are done."""
 
 from __future__ import annotations
 
 from datetime import date
-from typing import Any, Collection, Mapping, NamedTuple, Sequence
+from typing import Any, Iterable, Mapping, NamedTuple, Sequence
 
-from ...stores import Store
-from ..layout import LEDGER, damaged, encode_document, read_document, without_none
-from ..steps.outputs import lies_in
-from .days import DAY, Days, optional_days, parse_day
+from .days import DAY, Days, hull, joined, parse_range
+from .entries import Entry, Key, Lack, Part, entry_from_json, entry_to_json, from_json, list_of, to_json
+from .shards import Shards
 
 
-class Batch(NamedTuple):
-    """One invocation of a step that succeeded."""
+class Schedule(NamedTuple):
+    """What is known of one named run."""
 
-    run: str
-    # Counts up through the whole ledger, so that it shows which of two steps ran later.
-    sequence: int
-    fingerprint: str
+    latest: str | None = None
+    # Of a rolling run: the first day that it was ever asked for, and the first that no launch has taken up yet.
+    first_day: date | None = None
+    owed_from: date | None = None
+
+
+class KnownTable(NamedTuple):
+    name: str
+    # A step has made something in it, and does not only name it.
+    is_written: bool = False
+    # From the first day that was ever made in it to the last.
     days: Days | None = None
-    outputs: Sequence[str] = ()
-    # The name of the list of the objects that it added, where deleting those undoes it.
-    receipt: str | None = None
+    # By the key of each step that deletes it: the sequence at which it last did.
+    cleared_by: Mapping[str, int] = {}
+    cleared_at: int = 0
+    # How many days away a day's rows can lie.
+    spills: int = 0
+    # Days in which half-written objects were left, as asked.
+    kept: Sequence[Days] = ()
+
+
+class Debt(NamedTuple):
+    """A partition that was asked for and could not be made. Every launch that holds its step tries again."""
+
+    since: date
+    days: Days | None = None
+    lacks: Sequence[Lack] = ()
+    asked: Days | None = None
+    whole: bool = False
+
+
+class Line(NamedTuple):
+    """All partitions of one table and part, whichever runs make them."""
+
+    table: str
+    step: str
+    settings: str
+    part: Part = ()
+    unit: str | None = None
+    tables: Sequence[str] = ()
+    reads: Sequence[str] = ()
+    runs: Sequence[str] = ()
+    # The settings that its batches of format 1 are taken to have had.
+    adopted: str = ""
+    # Of its last invocation.
+    sequence: int = 0
+    # Where a rolling run makes its spans: their length, and the first day that any of them can begin on.
+    months: int | None = None
+    first_day: date | None = None
+    # By table: days of its input that have changed since a launch last looked at it.
+    unseen: Mapping[str, Sequence[Days]] = {}
+
+
+class Absence(NamedTuple):
+    """Input that has been waited for since a certain day."""
+
+    table: str
+    since: date
+    days: Days | None = None
 
 
 class Attempt(NamedTuple):
-    """An invocation of an appending step that began and has not succeeded."""
+    """An invocation that began and has not succeeded."""
 
     run: str
     step: str
@@ -33,79 +83,99 @@ class Attempt(NamedTuple):
     token: str
     days: Days | None = None
     outputs: Sequence[str] = ()
+    key: str = ""
+    # Its step starts afresh each time, so that nothing it leaves is worth a question.
+    replaces: bool = False
+    clears: Sequence[str] = ()
 
 
-def entry_to_json(entry: Batch | Attempt) -> dict[str, Any]:
-    return without_none({**entry._asdict(), "days": entry.days and entry.days.to_json()})
-
-
-def entry_fields(entry: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    return {**{name: entry[name] for name in names if name in entry}, "days": optional_days(entry.get("days"))}
+def lies_in(location: str, folders: Iterable[str]) -> bool:
+    return any(f"{location}/".startswith(f"{folder}/") for folder in folders)
 
 
 class Ledger:
     def __init__(self, fields: Mapping[str, Any]) -> None:
-        self.sequence: int = fields.get("sequence", 0)
-        self.steps: dict[str, list[Batch]] = {
-            key: [Batch(**entry_fields(batch, Batch._fields)) for batch in batches]
-            for key, batches in fields.get("steps", {}).items()
-        }
-        attempt = fields.get("attempt")
-        self.attempt = None if attempt is None else Attempt(**entry_fields(attempt, Attempt._fields))
-        # By the run's name: the id of its last launch, and for a rolling run the first day that it still owes.
-        self.latest: dict[str, str] = dict(fields.get("latest", {}))
-        self.owed_from: dict[str, date] = {name: parse_day(day) for name, day in fields.get("owedFrom", {}).items()}
+        self.sequence = int(fields.get("sequence", 0))
+        self.runs = {name: from_json(Schedule, it) for name, it in fields.get("runs", {}).items()}
+        self.tables = {table: from_json(KnownTable, it) for table, it in fields.get("tables", {}).items()}
+        self.lines: dict[tuple[str, Part], Line] = {}
+        self.debts: dict[tuple[str, Part], dict[Days | None, Debt]] = {}
+        for stored in fields.get("lines", []):
+            line = from_json(Line, stored)
+            debts = [from_json(Debt, {**it, "lacks": it["for"]}) for it in stored.get("waiting", [])]
+            self.lines[line.table, line.part] = line
+            self.debts[line.table, line.part] = {debt.days: debt for debt in debts}
+        self.given_up = [parse_range(text) for text in fields.get("givenUp", [])]
+        self.absences = list(list_of(Absence)(fields.get("absences", [])))
+        self.attempt = from_json(Attempt, fields["attempt"]) if "attempt" in fields else None
+        # A receipt whose `replaced` objects may not have been deleted yet.
+        self.replacing: str | None = fields.get("replacing")
+        self.shards = Shards(fields.get("shards", []), map(entry_from_json, fields.get("journal", [])))
 
     def to_json(self) -> dict[str, Any]:
-        return without_none(
-            {
-                "sequence": self.sequence,
-                "latest": self.latest,
-                "owedFrom": {name: str(day) for name, day in self.owed_from.items()},
-                "attempt": self.attempt and entry_to_json(self.attempt),
-                "steps": {key: [entry_to_json(batch) for batch in done] for key, done in self.steps.items() if done},
-            }
-        )
+        def debt_to_json(debt: Debt) -> dict[str, Any]:
+            return {**to_json(debt._replace(lacks=())), "for": to_json(debt.lacks)}
 
-    def encode(self) -> bytes:
-        return encode_document(self.to_json())
+        fields = {
+            "runs": to_json(self.runs),
+            "attempt": to_json(self.attempt),
+            "replacing": self.replacing,
+            "givenUp": to_json(self.given_up),
+            "absences": to_json(self.absences),
+            "tables": to_json(self.tables),
+            "lines": [
+                {**to_json(line), "waiting": [debt_to_json(debt) for debt in self.debts[key].values()]}
+                for key, line in self.lines.items()
+            ],
+            "shards": sorted(self.shards.stored),
+            "journal": [entry_to_json(entry) for entry in self.shards.journal.values()],
+        }
+        return {"sequence": self.sequence, **{name: value for name, value in fields.items() if value}}
 
-    def batches(self, key: str, outputs: Sequence[str]) -> list[Batch]:
-        """Leaves out those that went to other folders altogether."""
-        return [
-            batch
-            for batch in self.steps.get(key, [])
-            if not (outputs and batch.outputs and set(outputs).isdisjoint(batch.outputs))
-        ]
-
-    def last_sequence(self, key: str) -> int:
-        return max((batch.sequence for batch in self.steps.get(key, [])), default=0)
-
-    def all_outputs(self) -> set[str]:
-        return {output for batches in self.steps.values() for batch in batches for output in batch.outputs}
-
-    def add(self, key: str, batch: Batch) -> None:
+    def next_sequence(self) -> int:
         self.sequence += 1
-        self.steps.setdefault(key, []).append(batch._replace(sequence=self.sequence))
+        return self.sequence
 
-    def forget(self, key: str, batches: Collection[Batch]) -> None:
-        gone = {batch.sequence for batch in batches}
-        self.steps[key] = [batch for batch in self.steps.get(key, []) if batch.sequence not in gone]
+    def schedule(self, name: str) -> Schedule:
+        return self.runs.get(name, Schedule())
 
-    def wipe(self, key: str, outputs: Sequence[str], spared: Collection[str]) -> None:
-        """A step is about to delete its outputs, and with them whatever other steps wrote only there."""
-        self.forget(key, self.batches(key, outputs))
-        for other in self.steps.keys() - set(spared):
-            lost = [it for it in self.steps[other] if it.outputs and all(lies_in(out, outputs) for out in it.outputs)]
-            self.forget(other, lost)
+    def update_schedule(self, name: str, **fields: Any) -> None:
+        self.runs[name] = self.schedule(name)._replace(**fields)
 
-    def settle_debt(self, name: str, done: Days) -> None:
-        if name in self.owed_from and done.start <= self.owed_from[name] <= done.end:
-            self.owed_from[name] = done.end + DAY
+    def advance_schedule(self, name: str, done: Days) -> None:
+        owed_from = self.schedule(name).owed_from
+        if owed_from is not None and done.start <= owed_from <= done.end:
+            self.update_schedule(name, owed_from=done.end + DAY)
 
+    def table(self, table: str) -> KnownTable:
+        return self.tables.get(table) or KnownTable(table)
 
-def read_ledger(home: Store) -> Ledger:
-    try:
-        return Ledger(read_document(home, LEDGER) or {})
-    except (KeyError, TypeError, ValueError, AttributeError):
-        raise damaged(home.url_of(LEDGER)) from None
+    def update_table(self, table: str, **fields: Any) -> None:
+        self.tables[table] = self.table(table)._replace(**fields)
+
+    def put(self, entry: Entry, tables: Sequence[str] = ()) -> None:
+        """`tables` are those that it holds rows of."""
+        self.shards.put(entry)
+        for table in tables:
+            ranges = [days for days in (self.table(table).days, entry.days) if days]
+            self.update_table(table, is_written=True, days=hull(ranges) if ranges else None)
+
+    def clear(self, tables: Sequence[str], step_key: str) -> None:
+        sequence = self.next_sequence()
+        for table in {*tables, *(it for it in self.tables if lies_in(it, tables))}:
+            self.update_table(
+                table, cleared_at=sequence, cleared_by={**self.table(table).cleared_by, step_key: sequence}
+            )
+
+    def note_change(self, table: str, days: Days | None) -> None:
+        """A change to an undated table is not noted: it reaches only the days that a launch looks at anyway."""
+        for key, line in self.lines.items():
+            if days is not None and table in line.reads:
+                unseen = {**line.unseen, table: joined([*line.unseen.get(table, ()), days])}
+                self.lines[key] = line._replace(unseen=unseen)
+
+    def debt(self, key: Key) -> Debt | None:
+        return self.debts.get((key.table, key.part), {}).get(key.days)
+
+    def is_given_up(self, days: Days | None) -> bool:
+        return days is not None and any(given_up.covers(days) for given_up in self.given_up)

@@ -1,78 +1,243 @@
-"""Decides, before any step runs, what each will be given. A launch that needs a choice is refused here, whole."""
+"""Chooses what a launch makes. It is a function of the tasks, the request, the account and the facts alone."""
 
 from __future__ import annotations
 
-from typing import Sequence
+from typing import Iterable, Mapping, NamedTuple, Sequence
 
-from ..manifest import Step
-from .appending import Choices, collides, lacks_days, missing, plan_appending
-from .days import Days, hull
-from .ledger import Batch, Ledger
-from .study_period import StudyPeriod
-from .task import Task, Work
-
-
-def wanted_ranges(step: Step, steps: Sequence[Step], period: StudyPeriod | None) -> list[Days | None]:
-    """Catching up, a span gets each missed period by itself, unless a step would keep only the last of them."""
-    spans = [it for it in steps if it.period is not None and it.period.unit == "span"]
-    if period is None or step not in spans or any(it.writes == "replaces" for it in spans):
-        return [step.wanted(period and period.days)]
-    ranges = [step.wanted(part) for part in period.parts]
-    task = Task(step, "", (), ranges)
-    alike: dict[tuple[str, ...], list[Days]] = {}
-    for days in filter(None, ranges):
-        alike.setdefault(tuple(task.date_texts(days)), []).append(days)
-    return [hull(group) for group in alike.values()]
+from ..outcome import Refused
+from .days import DAY, Days, describe, hull
+from .entries import Key, Lack, Source
+from .erasing import refuse_to_erase
+from .facts import Facts
+from .fate import FORCED, MAKE, UNOWED, WAIT, Fate
+from .holdings import Holdings
+from .judging import Judge
+from .ledger import Ledger
+from .request import Ask, Request, asks_of, wanted_slots
+from .task import Goal, Task, days_that_read
+from .wording import describe_lacks, notes_on, slots_text
+from .work import Work, invocations_of, unaccounted_work
 
 
-def is_covered(task: Task, batches: Sequence[Batch], wanted: Days | None) -> bool:
-    usable = [batch for batch in batches if collides(task, batch, wanted) and not lacks_days(task, batch, wanted)]
-    return not missing(task, usable, wanted)
+class Plan(NamedTuple):
+    # For each task that has not had its turn.
+    works: Sequence[Work]
+    # Input that is new to the account or has changed. Once it is entered, the plan must be made again.
+    sightings: Sequence[Source] = ()
+    refusal: Refused | None = None
 
 
-def plan_replacing(task: Task, ledger: Ledger, before: Sequence[Task], force: bool) -> Work:
-    batches = ledger.batches(task.step.key, task.outputs)
-    invocations = task.invocations(task.wanted)
-    notes = [f"deletes its results each time, so only those for {invocations[-1]} will remain"] * (len(invocations) > 1)
-    if not is_covered(task, batches, invocations[-1]):
-        return Work(task, invocations, notes=notes)
-    changed = any(batch.fingerprint != task.fingerprint for batch in batches)
-    if task.finished_before:
-        return Work(task, notes=["keeps the results of the resumed run, made with other settings"] * changed)
-    made = min(batch.sequence for batch in batches)
-    newer = [it.step.name for it in before if ledger.last_sequence(it.step.key) > made]
-    reasons = ["it is forced"] * force + ["its settings changed"] * changed + [f"{it} ran after it" for it in newer]
-    if not reasons:
-        return Work(task)
-    return Work(task, invocations, notes=[f"runs again because {reasons[0]}", *notes])
+class Blocked(Exception):
+    def __init__(self, goals: Iterable[Goal], lacks: Sequence[Lack]) -> None:
+        self.lacks = {goal.key: lacks for goal in goals}
 
 
-def enter_start(ledger: Ledger, task: Task, before: Sequence[Task]) -> None:
-    """What the start of an invocation does to the account."""
-    if task.step.writes == "replaces":
-        # An earlier step is meant to be overwritten; forgetting it would make every launch start from there.
-        ledger.wipe(task.step.key, task.outputs, spared=[it.step.key for it in before])
-    elif task.step.writes == "unaccounted":
-        ledger.wipe(task.step.key, (), spared=())
+def in_order(goal: Goal) -> tuple[object, ...]:
+    return (goal.slot.end, goal.slot.start) if goal.slot else ()
 
 
-def plan_work(tasks: Sequence[Task], ledger: Ledger, choices: Choices) -> list[Work]:
-    """Plays the launch through on a copy of the ledger, since each step's fate depends on those before it."""
-    future = Ledger(ledger.to_json())
-    planned: list[Work] = []
-    for index, task in enumerate(tasks):
-        key, before = task.step.key, tasks[:index]
-        if task.step.writes == "appends":
-            remade = [it.task.step.name for it in planned if it.invocations and it.task.step.writes == "replaces"]
-            own_choices = choices._replace(force=choices.force and not task.finished_before)
-            work = plan_appending(task, future.batches(key, task.outputs), own_choices, remade[-1] if remade else None)
-        elif task.step.writes == "replaces":
-            work = plan_replacing(task, future, before, choices.force)
-        else:
-            work = Work(task, [] if task.finished_before else task.invocations(task.wanted))
-        future.forget(key, work.replaced)
-        for days in work.invocations:
-            enter_start(future, task, before)
-            future.add(key, Batch("", 0, task.fingerprint, days, task.outputs))
-        planned.append(work)
-    return planned
+class Planner:
+    def __init__(self, tasks: Sequence[Task], request: Request, ledger: Ledger, holdings: Holdings, first: int) -> None:
+        self._tasks = tasks
+        self._open = [task for task in tasks[first:] if task.step.writes != "unaccounted"]
+        self._first = first
+        self._request = request
+        self._ledger = ledger
+        self._holdings = holdings
+        self._judge = Judge(tasks, request, ledger, holdings, first)
+        self._asked: dict[int, list[tuple[Goal, Ask]]] = {}
+        self._examined: dict[int, list[Goal]] = {}
+        self._chosen: dict[Key, Fate] = {}
+        # By table, the days that the chosen partitions change.
+        self._changed: dict[str, list[Days]] = {}
+
+    def plan(self, blocked: Mapping[Key, Sequence[Lack]]) -> list[Work]:
+        self._judge.blocked.update(blocked)
+        for task in self._tasks[self._first :]:
+            if task.step.writes != "unaccounted":
+                self._examine(task)
+            elif not task.finished_before:
+                self._judge.running.add(task.number)
+        for task in reversed(self._open):
+            if task.replaces and task.number in self._judge.running:
+                self._choose_all(task)
+        return [self._work(task) for task in self._tasks[self._first :]]
+
+    def _examine(self, task: Task) -> None:
+        wanted = wanted_slots(task, self._tasks, self._request)
+        self._asked[task.number] = asks_of(task, wanted, self._request, self._ledger)
+        pending = {goal.key: (goal, Ask()) for goal in self._made_in(task, self._days_to_review(task))}
+        pending.update({goal.key: (goal, ask) for goal, ask in self._asked[task.number]})
+        queue = sorted(pending.values(), key=lambda it: in_order(it[0]), reverse=True)
+        forced = set(wanted) if self._request.forces(task) else set()
+        carries = any(table.carried for table in task.writes) and not task.replaces
+        self._examined[task.number] = []
+        while queue:
+            goal, ask = queue.pop()
+            self._examined[task.number].append(goal)
+            fate = self._judge.judge(goal, ask, is_forced=goal.slot in forced)
+            self._choose(fate)
+            if carries and fate.state == MAKE and fate.changes and goal.slot:
+                next_day = Days(goal.slot.end + DAY, goal.slot.end + DAY)
+                later = {it.key: (it, Ask()) for it in self._made_in(task, [next_day]) if it.key not in pending}
+                pending.update(later)
+                queue = (
+                    sorted([*queue, *later.values()], key=lambda it: in_order(it[0]), reverse=True) if later else queue
+                )
+
+    def _days_to_review(self, task: Task) -> list[Days]:
+        """A step that clears its tables keeps nothing but what is asked of it."""
+        if task.replaces or task.unit is None:
+            return []
+        looked_back = self._request.looked_back_on()
+        ranges = [looked_back] if looked_back else []
+        for read in task.reads:
+            unseen = [it for part in task.parts for it in self._ledger.lines[task.table, part].unseen.get(read.id, ())]
+            ranges += [days_that_read(read, days) for days in {*unseen, *self._changed.get(read.id, ())}]
+        return ranges
+
+    def _made_in(self, task: Task, ranges: Iterable[Days]) -> list[Goal]:
+        slots: set[Days | None] = set()
+        for days in ranges:
+            slots.update(self._holdings.spans_in(task.table, days) if task.unit == "span" else task.slots(days))
+        goals = (Goal(task, part, slot) for slot in slots for part in task.parts)
+        return [goal for goal in goals if any(map(self._holdings.is_live, self._holdings.entries(goal)))]
+
+    def _choose(self, wanted: Fate) -> None:
+        """Along with all that it needs, and all that goes with it."""
+        pending = [wanted]
+        while pending:
+            fate = pending.pop()
+            goal = fate.goal
+            if fate.state != MAKE or goal.key in self._chosen:
+                continue
+            if self._holdings.replaced_objects(goal) is None and not self._request.may_double:
+                raise Blocked([goal], [Lack(goal.task.table_name, "unknown", goal.slot)])
+            self._chosen[goal.key] = fate
+            self._judge.running.add(goal.task.number)
+            days = (fate.entry and fate.entry.reach) or goal.slot
+            for table in goal.task.writes if fate.changes and days else ():
+                self._changed.setdefault(table.id, []).extend(filter(None, [days]))
+            pending += [first for supply in fate.supplies for first in supply.first]
+            pending += self._companions(fate)
+
+    def _companions(self, fate: Fate) -> list[Fate]:
+        goal, entry = fate.goal, fate.entry
+        others = self._holdings.companions(goal) if entry else []
+        if others and entry and not goal.task.knows_its_days:
+            asked = {it.slot for it, _ in self._asked.get(goal.task.number, ())}
+            if any(it.slot not in asked for it in others):
+                raise Blocked([goal], [Lack(goal.task.table_name, "tied", entry.batch)])
+        fates = [self._judge.judge(it, fate.ask, is_needed=True) for it in others]
+        if any(it.state != MAKE for it in fates):
+            waits = [lack for it in fates for lack in it.waits]
+            raise Blocked([goal], waits or [Lack(goal.task.table_name, "gone", goal.slot)])
+        return fates
+
+    def _choose_all(self, task: Task) -> None:
+        """It will clear its tables, so it makes all that is asked of it or that the launch reads there, or nothing."""
+        asked = [self._judge.judge(goal, ask, is_needed=True) for goal, ask in self._asked[task.number]]
+        lost = [lack for fate in asked if fate.is_live and fate.state != MAKE for lack in fate.waits]
+        if lost:
+            raise Blocked((it.goal for it in self._chosen.values() if it.goal.task is task), lost)
+        read = [
+            Goal(task, entry.part, entry.days)
+            for fate in self._chosen.values()
+            for supply in fate.supplies
+            for entry in supply.entries
+            if entry.table == task.table and entry.part in task.parts and self._is_asked_for(fate, supply.days)
+        ]
+        for fate in [*asked, *(self._judge.judge(goal, Ask(), is_needed=True) for goal in read)]:
+            self._choose(fate)
+
+    def _is_asked_for(self, reader: Fate, days: Days | None) -> bool:
+        if self._request.period is None:
+            return False
+        return reader.goal.task.unit == "day" or bool(days and reader.ask.days and reader.ask.days.overlap(days))
+
+    def _work(self, task: Task) -> Work:
+        if task.step.writes == "unaccounted":
+            return unaccounted_work(task, self._tasks, self._request)
+        chosen = sorted((it for it in self._chosen.values() if it.goal.task is task), key=lambda it: in_order(it.goal))
+        fates = [self._judge.fates[goal.key] for goal in self._examined[task.number]]
+        asked = {goal.key for goal, _ in self._asked[task.number]}
+        kept = [it for it in fates if it.goal.key in asked and it.is_live and it.goal.key not in self._chosen]
+        behind = {
+            it.name: None
+            for fate in kept
+            if fate.entry
+            for it in self._judge.ran_after(task, fate.entry)
+            if it.replaces
+        }
+        notes = notes_on(task, [it for it in fates if it.goal.key in asked or it.state == WAIT], chosen, list(behind))
+        waiting = [it for it in fates if it.state == WAIT and all(lack.why not in UNDOABLE for lack in it.waits)]
+        notes += self._notes_on_doubling(task, chosen)
+        rest = "already done" if any(it.state != UNOWED for it in fates) else "has nothing to do"
+        return Work(task, invocations_of(task, chosen, self._holdings), waiting, notes, rest)
+
+    def _notes_on_doubling(self, task: Task, chosen: Sequence[Fate]) -> list[str]:
+        beside = [it for it in chosen if self._holdings.replaced_objects(it.goal) is None]
+        notes = [f"runs again beside its results{slots_text(beside)}, as asked; rows that are still there are doubled"]
+        is_one_span = task.unit == "span" and not task.replaces and not (task.step.period and task.step.period.months)
+        new = dict.fromkeys(it.goal.slot for it in chosen if is_one_span and it.entry is None)
+        return notes * bool(beside) + [
+            f"adds a result for {span} beside the one for {other}, which shares days with it"
+            for span in filter(None, new)
+            for other in self._holdings.spans_in(task.table, span)
+            if other != span
+        ]
+
+    def check(self, works: Sequence[Work], facts: Facts) -> None:
+        for work in works:
+            fates = (self._judge.fates[goal.key] for goal in self._examined.get(work.task.number, ()))
+            refuse_to_force(work.task, [it for it in fates if it.reason == FORCED and it.state == WAIT], self._request)
+            refuse_to_erase(work, self._request, self._holdings, facts)
+
+
+# These never reach the account: no input will come for them.
+UNDOABLE = ("unknown", "tied")
+
+
+def refuse_to_force(task: Task, fates: Sequence[Fate], request: Request) -> None:
+    """Days that are there only as neighbours of the study period are simply kept."""
+    study = request.study
+    own = [it for it in fates if it.is_live and (not study or not it.goal.slot or it.goal.slot.overlap(study))]
+    lacks = [lack for fate in own for lack in fate.waits]
+    results = f"its results for {describe(it.goal.slot for it in own)}" if own and own[0].goal.slot else "its results"
+    start = f"{task.name} appends, so running it again would double its rows, and"
+    if any(lack.why == "unknown" for lack in lacks):
+        raise Refused(
+            f"{start} it is not known which objects hold {results}; delete them yourself. "
+            "With force=true half-written=keep it runs beside what is there"
+        )
+    tied = [lack.days for lack in lacks if lack.why == "tied" and lack.days]
+    if tied and task.step.period is not None:
+        core = hull(tied).widened(-task.step.period.days_before, -task.step.period.days_after)
+        raise Refused(
+            f"{start} its results for {describe(tied)} were made in one go, and can only be replaced together; "
+            f"launch with period={hull([study, core]) if study else hull(tied)}"
+        )
+    gone = [lack for lack in lacks if lack.why == "gone"]
+    if gone:
+        raise Refused(
+            f"{task.name} cannot make {results} again without {describe_lacks(gone)}, so they stay as they are. "
+            "Put that input back, or start after this step with from-step=<name>"
+        )
+
+
+def plan_launch(tasks: Sequence[Task], request: Request, ledger: Ledger, facts: Facts, first: int = 0) -> Plan:
+    """`first` is the number of the first task that has not had its turn. Changes none of its arguments' content."""
+    holdings = Holdings(ledger, facts)
+    blocked: dict[Key, Sequence[Lack]] = {}
+    while True:
+        planner = Planner(tasks, request, ledger, holdings, first)
+        try:
+            works = planner.plan(blocked)
+            break
+        except Blocked as obstacle:
+            blocked.update(obstacle.lacks)
+    try:
+        planner.check(works, facts)
+    except Refused as refusal:
+        return Plan(works, list(holdings.sightings.values()), refusal)
+    return Plan(works, list(holdings.sightings.values()))

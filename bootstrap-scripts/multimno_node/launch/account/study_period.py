@@ -6,9 +6,10 @@ import re
 from datetime import date
 from typing import Any, Callable, Mapping, NamedTuple, Sequence
 
-from .days import DAY, Days, hull, parse_days
+from .days import DAY, Days, hull, parse_days, parse_range
 
-MOST_ROLLING_DAYS = 3660
+# Ten years. LIMITS.studyPeriodDays in lib/files/limits.ts is the same.
+MOST_DAYS = 3660
 
 
 class Rolling(NamedTuple):
@@ -26,6 +27,8 @@ class Rolling(NamedTuple):
 class StudyPeriod(NamedTuple):
     # In order and without gaps. There are several where a rolling run makes up for launches that it missed.
     parts: Sequence[Days]
+    # It moves with the calendar, so a month is made only when it is whole.
+    is_rolling: bool = False
 
     @property
     def days(self) -> Days:
@@ -36,17 +39,23 @@ def period_from_json(fields: Mapping[str, Any]) -> Days | Rolling:
     return parse_days(fields) if fields["kind"] == "fixed" else Rolling(fields.get("days"))
 
 
+def parse_fixed(text: str) -> Days:
+    days = parse_range(text)
+    if days.length > MOST_DAYS:
+        raise ValueError(f"that is {days.length} days, and the limit is {MOST_DAYS}; give a shorter period")
+    return days
+
+
 def parse_period(text: str) -> Days | Rolling:
     """Reads what parseStudyPeriod in lib/workload/study-period.ts reads, and `last-7-days`, which needs no quotes."""
     words = " ".join(text.lower().split())
     if words[:1].isdigit():
-        start, dots, end = words.partition("..")
-        return parse_days({"start": start.strip(), "end": (end if dots else start).strip()})
+        return parse_fixed(words)
     words = re.sub(r"^the ", "", words.replace("-", " "))
     if words in ("yesterday", "last month"):
         return Rolling(1 if words == "yesterday" else None)
     count = re.fullmatch(r"last (\d+) days?", words)
-    if count is None or not 1 <= int(count[1]) <= MOST_ROLLING_DAYS:
+    if count is None or not 1 <= int(count[1]) <= MOST_DAYS:
         raise ValueError("give 2023-01-08, 2023-01-08..2023-01-09, yesterday, last-7-days or last-month")
     return Rolling(int(count[1]))
 
@@ -66,4 +75,4 @@ def roll(
         while owed_from < parts[0].start:
             missed = rolling.ending(parts[0].start - DAY)
             parts.insert(0, Days(max(missed.start, owed_from), missed.end))
-    return StudyPeriod(parts)
+    return StudyPeriod(parts, is_rolling=True)

@@ -1,45 +1,101 @@
+"""A step with its tables located, and the partitions that it makes and reads."""
+
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple, Sequence
 
-from ..manifest import Step
-from ..templates import Renderer, placeholders_in
-from .days import Days
-from .ledger import Batch
+from ..manifest import Step, Table
+from .days import DAY, Days, month_at, month_number
+from .entries import Key, Part
+
+# Tells apart steps that write the same folders, where nothing says which rows are whose.
+STEP_COLUMN = "step"
 
 
 class Task(NamedTuple):
-    """A step, with what one launch asks of it."""
-
+    number: int
     step: Step
-    fingerprint: str
-    outputs: Sequence[str]
-    # The days that must be done: one range, or for a span one for each part of the study period. [None] if undated.
-    wanted: Sequence[Days | None]
+    # Sums up what shapes its rows.
+    settings: str
+    unit: str | None
+    # It sees only the months of its dates, so that two periods in the same months are one span to it.
+    by_month: bool = False
+    # A table that it carries over is among both.
+    reads: Sequence[Table] = ()
+    writes: Sequence[Table] = ()
     # The run that this launch resumes had got past it.
     finished_before: bool = False
 
     @property
-    def unit(self) -> str | None:
-        return None if self.step.period is None or self.wanted[0] is None else self.step.period.unit
+    def name(self) -> str:
+        return self.step.name
 
-    def date_texts(self, days: Days) -> list[str]:
-        """The dates as the step sees them. Two periods that look the same to it give results under the same name."""
-        renderer = Renderer({}, days)
-        return [renderer.render([it]) for it in placeholders_in([self.step.action, self.step.files]) if "date" in it]
+    @property
+    def replaces(self) -> bool:
+        return self.step.writes == "replaces"
 
-    def invocations(self, ranges: Sequence[Days | None]) -> list[Days | None]:
-        if self.step.period is None or not self.step.period.one_at_a_time:
-            return list(ranges)
-        return [one for days in ranges for one in ([None] if days is None else [Days(it, it) for it in days.each()])]
+    @property
+    def table(self) -> str:
+        """The one by which the account knows its partitions."""
+        return self.writes[0].id if self.writes else f"step:{self.step.key}"
+
+    @property
+    def table_name(self) -> str:
+        return self.writes[0].name if self.writes else self.name
+
+    @property
+    def parts(self) -> list[Part]:
+        if self.step.tables is None:
+            return [((STEP_COLUMN, self.step.key),) if self.writes else ()]
+        columns = sorted(self.step.tables.parts.items())
+        return list(itertools.product(*([(column, value) for value in values] for column, values in columns)))
+
+    @property
+    def knows_its_days(self) -> bool:
+        """Whether its input shows which days it can be made for."""
+        return any(read.unit and read.id and not read.carried and read.need != "none" for read in self.reads)
+
+    def slots(self, days: Days | None) -> list[Days | None]:
+        period = self.step.period
+        if days is None or period is None or self.unit is None:
+            return [None]
+        if days.end < days.start:
+            return []
+        if self.unit != "span":
+            return [*(days.months() if self.unit == "month" else (Days(day, day) for day in days.each()))]
+        if period.months is None or len(period.fixed) == 2:
+            return [self.as_span(days)]
+        ends = [month.end for month in days.months()]
+        spans = [period.pinned(Days(month_at(month_number(end) - period.months + 1).start, end)) for end in ends]
+        return [*dict.fromkeys(span for span in spans if span.start <= span.end)]
+
+    def as_span(self, days: Days) -> Days:
+        return days.whole_months() if self.by_month else days
+
+    def partitions_read(self, read: Table, slot: Days | None) -> Sequence[Days | None]:
+        if read.span is not None or read.unit is None or slot is None:
+            return [read.span]
+        if read.carried:
+            day = Days(slot.start - DAY, slot.start - DAY)
+            return [day if read.unit == "day" else day.whole_months()]
+        if read.unit == "day":
+            return [Days(day, day) for day in slot.widened(read.days_before, read.days_after).each()]
+        return slot.months() if read.unit == "month" else [slot]
 
 
-class Work(NamedTuple):
-    """What a launch does about a task."""
+def days_that_read(read: Table, days: Days) -> Days:
+    """The days of a step whose partitions read some of `days`."""
+    return days.widened(0, 1) if read.carried else days.widened(read.days_after, read.days_before)
+
+
+class Goal(NamedTuple):
+    """One partition, and the task that would make it."""
 
     task: Task
-    # The days of each invocation. With none, the step is already done.
-    invocations: Sequence[Days | None] = ()
-    # Earlier batches whose objects are deleted first.
-    replaced: Sequence[Batch] = ()
-    notes: Sequence[str] = ()
+    part: Part
+    slot: Days | None
+
+    @property
+    def key(self) -> Key:
+        return Key(self.task.table, self.part, self.slot)

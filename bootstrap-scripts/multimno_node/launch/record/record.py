@@ -10,7 +10,7 @@ from ..layout import encode_document, without_none
 from ..manifest import Step
 from ..outcome import Outcome
 
-FINISHED_STATES = ("succeeded", "already-done")
+FINISHED_STATES = ("succeeded", "already-done", "waiting")
 
 
 class Record:
@@ -36,9 +36,9 @@ class Record:
         with self._mutex:
             self._fields["steps"][index].update(without_none(fields))
 
-    def add_result(self, name: str, location: str, empty: bool) -> None:
+    def add_result(self, step: str, name: str, location: str, empty: bool) -> None:
         others = [it for it in self.get("results") or [] if (it["name"], it["location"]) != (name, location)]
-        self.update(results=[*others, {"name": name, "location": location, "empty": empty}])
+        self.update(results=[*others, {"name": name, "location": location, "empty": empty, "step": step}])
 
     def end(self, outcome: Outcome, at: str) -> None:
         stopped = "cancelled" if outcome.state in ("cancelled", "timed-out") else "failed"

@@ -50,6 +50,7 @@ class Reporter:
         self._life_seconds = 0.0
         self._published_at = 0.0
         self.logs: LogFolder | None = None
+        self.misses_data = False
 
     def start(self, life_seconds: float, overdue_minutes: float | None) -> None:
         self._life_seconds = life_seconds
@@ -79,7 +80,8 @@ class Reporter:
     def finish(self, outcome: Outcome) -> None:
         """Whoever finds the record ended finds all output too, and whoever is alerted finds the record."""
         run_id = self._record.get("id")
-        last_line = own_line(outcome.last_line(run_id))
+        last_line = own_line(f"run {run_id} misses data\n" * self.misses_data + outcome.last_line(run_id))
+        alerts = [] if self._record.get("dryRun") else [outcome.alert, "missing-data" if self.misses_data else None]
         with self._mutex:
             self._finished.set()
             self._record.end(outcome, timestamp())
@@ -87,8 +89,7 @@ class Reporter:
             try:
                 self._upload({})
                 self._home.write(record_key(run_id), self._record.encode())
-                if outcome.alert is not None:
-                    self._home.write(alert_key(run_id, outcome.alert), b"")
+                self._home.upload_all({alert_key(run_id, alert): b"" for alert in alerts if alert})
             except (StoreError, OSError) as error:
                 show(own_line(f"the run's record did not reach the home folder: {error}"))
             show(last_line)

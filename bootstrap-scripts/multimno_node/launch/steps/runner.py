@@ -1,4 +1,4 @@
-"""Runs the planned steps, and keeps the ledger and the record true at every moment in between."""
+"""Runs the steps in order, each on a plan made just before it, and keeps the record true in between."""
 
 from __future__ import annotations
 
@@ -6,153 +6,133 @@ import time
 from typing import Sequence
 
 from ...errors import NodeError
-from ..account.days import Days
-from ..account.ledger import Batch, Ledger
-from ..account.planning import enter_start
-from ..account.task import Task, Work
+from ..account.booking import close_task
+from ..account.fate import Fate
+from ..account.request import Request
+from ..account.task import Task
+from ..account.wording import describe_invocation
+from ..account.work import Work
 from ..clock import timestamp
 from ..context import Launch
-from ..layout import LEDGER
-from ..lock.lock import Lock
-from ..manifest import Step
 from ..outcome import QUALITY_STOP_CODE, Ended, Outcome
+from ..tables.books import Books
+from ..tables.results import is_empty
+from ..tasks import step_renderer
 from ..templates import Renderer
-from .attempts import Attempts
-from .execution import execute
-from .outputs import Listing, Objects, Outputs, count
-from .results import is_empty
+from .invoker import InputLost, Invoker
 from .workspace import Workspace
 
-
-def step_renderer(run: Renderer, step: Step, days: Days | None) -> Renderer:
-    """A step with no period of its own sees the study period."""
-    if step.period is None:
-        return run
-    return run._replace(days=days, own=step.period.own if run.days is None else None)
+MOST_ROUNDS = 4
 
 
 class StepRunner:
-    def __init__(self, launch: Launch, lock: Lock, ledger: Ledger, workspace: Workspace, renderer: Renderer) -> None:
+    def __init__(
+        self, launch: Launch, books: Books, invoker: Invoker, workspace: Workspace, renderer: Renderer, request: Request
+    ) -> None:
         self._launch = launch
-        self._lock = lock
-        self._ledger = ledger
+        self._books = books
+        self._invoker = invoker
         self._workspace = workspace
         self._renderer = renderer
-        self._outputs = Outputs(launch.home, launch.site)
-        self._attempts = Attempts(launch.home, self._outputs)
-        self._receipts: dict[str, bytes] = {}
+        self._request = request
+        self._tasks: Sequence[Task] = ()
+        self._works: dict[int, Work] = {}
 
-    def save(self) -> None:
-        self._lock.confirm()
-        self._launch.reporter.take_logs()
-        self._launch.reporter.publish({**self._receipts, LEDGER: self._ledger.encode()})
-        self._receipts = {}
-
-    def run_all(self, planned: Sequence[Work], doomed: Sequence[Objects]) -> None:
-        record, say = self._launch.record, self._launch.console.say
-        for index, work in enumerate(planned):
+    def run_all(self, tasks: Sequence[Task], works: Sequence[Work] | None) -> list[Fate]:
+        """`works` is the plan, if it still holds. Gives what waits."""
+        self._tasks = tasks
+        self._works = {work.task.number: work for work in works or ()}
+        waiting: list[Fate] = []
+        for task in tasks:
             self._launch.interruption.check()
-            step = work.task.step
-            label = f"[{index + 1}/{len(planned)}] {step.name}"
-            why_not = self._workspace.why_not_in_cluster(step)
-            notes = [*work.notes, *([f"runs in client mode, because {why_not}"] if why_not else [])]
-            for note in notes:
-                say(f"{step.name} {note}")
-            record.update_step(index, notes=notes or None)
-            if work.invocations:
-                self._run_step(index, label, work, [it.task for it in planned[:index]], doomed[index])
-            else:
-                self._workspace.write_step_files(step, step_renderer(self._renderer, step, work.task.wanted[-1]))
-                record.update_step(index, state="already-done")
-                say(f"{label} already done")
-            self._inspect_results(work.task)
+            last = self._run_task(task, f"[{task.number + 1}/{len(tasks)}] {task.name}")
+            close_task(self._books.ledger, last, self._request.today)
+            waiting += last.waiting
+            self._inspect_results(task)
+        return waiting
 
-    def _run_step(self, index: int, label: str, work: Work, before: Sequence[Task], doomed: Objects) -> None:
+    def _work_of(self, task: Task) -> Work:
+        """What a step has written, or what has expired meanwhile, can change what the later ones have to do."""
+        if task.number not in self._works:
+            plan = self._books.plan(self._tasks, self._request, task.number)
+            if plan.refusal is not None:
+                raise NodeError(str(plan.refusal))
+            self._works = {work.task.number: work for work in plan.works}
+        return self._works[task.number]
+
+    def _run_task(self, task: Task, label: str) -> Work:
+        """Gives the work that is left, which has no invocations."""
         record, say = self._launch.record, self._launch.console.say
+        work = self._work_of(task)
+        why_not = self._workspace.why_not_in_cluster(task.step)
+        notes = [*work.notes, *([f"runs in client mode, because {why_not}"] if why_not else [])]
+        for note in notes:
+            say(f"{task.name} {note}")
+        record.update_step(task.number, notes=notes or None)
+        if not work.invocations:
+            renderer = step_renderer(self._renderer, task.step, task.step.wanted(self._request.study))
+            self._workspace.write_step_files(task.step, renderer)
+            record.update_step(task.number, state="waiting" if work.waiting else "already-done")
+            say(f"{label} {'waits' if work.waiting else work.rest}")
+            return work
         started = time.monotonic()
-        periods = [days.to_json() for days in work.invocations if days is not None]
-        record.update_step(index, state="running", startedAt=timestamp(), periods=periods or None)
+        record.update_step(task.number, state="running", startedAt=timestamp())
         say(f"{label} started")
-        self._ledger.forget(work.task.step.key, work.replaced)
         try:
-            for number, days in enumerate(work.invocations, 1):
-                enter_start(self._ledger, work.task, before)
-                code = self._invoke(work.task, days, doomed if number == 1 else {})
-                if code != 0:
-                    raise self._failure(index, work.task.step, code)
-                if number == len(work.invocations):
-                    record.update_step(index, state="succeeded", endedAt=timestamp(), exitCode=0)
-                self.save()
+            work = self._run_rounds(work)
         except (Ended, NodeError):
             say(f"{label} failed after {time.monotonic() - started:.0f} s")
             raise
+        record.update_step(task.number, state="succeeded", endedAt=timestamp(), exitCode=0)
+        if task.step.writes == "unaccounted":
+            # Only the record knows that it ran, and a resume goes by that.
+            self._invoker.save()
         say(f"{label} succeeded in {time.monotonic() - started:.0f} s")
+        return work
 
-    def _failure(self, index: int, step: Step, code: int) -> Ended:
+    def _run_rounds(self, work: Work) -> Work:
+        task, say = work.task, self._launch.console.say
+        periods: list[dict[str, str]] = []
+        for _ in range(MOST_ROUNDS):
+            periods += [it.days.to_json() for it in work.invocations if it.days is not None and not it.is_skipped]
+            self._launch.record.update_step(task.number, periods=list(periods) or None)
+            self._works = {}
+            try:
+                for invocation in work.invocations:
+                    what = describe_invocation(task, invocation)
+                    if what and not invocation.is_skipped:
+                        say(f"{task.name} works on {what}")
+                    code = self._invoker.invoke(task, invocation)
+                    if code != 0:
+                        raise self._failure(task, code)
+            except InputLost as lost:
+                say(str(lost))
+            work = Work(task) if task.step.writes == "unaccounted" else self._work_of(task)
+            if not work.invocations:
+                return work
+        raise NodeError(f"the input of {task.name} keeps changing while it runs; launch again when it has settled")
+
+    def _failure(self, task: Task, code: int) -> Ended:
         state = "quality-stop" if code == QUALITY_STOP_CODE else "failed"
-        self._launch.record.update_step(index, state=state, endedAt=timestamp(), exitCode=code)
+        self._launch.record.update_step(task.number, state=state, endedAt=timestamp(), exitCode=code)
         what = (
             "stopped the run on a critical quality warning"
             if state == "quality-stop"
             else f"failed with exit code {code}"
         )
         advice = f"mend the cause, then go on with resume={self._launch.run_id}"
-        if self._ledger.attempt is not None:
+        if self._books.ledger.attempt is not None and not task.replaces:
             advice += " and, since it appends and is half-written, half-written=discard or half-written=keep"
-        return Ended(Outcome(state, code, f"{step.name} {what}; {advice}"))
-
-    def _invoke(self, task: Task, days: Days | None, doomed: Objects) -> int:
-        launch, ledger, step = self._launch, self._ledger, task.step
-        launch.interruption.check()
-        command = self._workspace.command(step, step_renderer(self._renderer, step, days))
-        if days is not None:
-            launch.console.say(f"{step.name} works on {days}")
-        before: Listing = {}
-        if step.writes == "appends":
-            ledger.attempt, before = self._attempts.begin(launch.run_id, task, days, doomed)
-            strangers = [it for it, found in before.items() if found and it not in ledger.all_outputs()]
-            if strangers:
-                launch.console.say(
-                    f"{step.name} appends to {strangers[0]}, which holds data that is not in the account; "
-                    "any rows there for the same days will be doubled"
-                )
-        self.save()
-        if count(doomed):
-            self._outputs.delete(doomed)
-            launch.console.say(f"{step.name} deleted {count(doomed)} object(s) of its earlier results")
-        try:
-            code = execute(command, launch, self._lock)
-        except Ended:
-            self._note_failure(before)
-            raise
-        if code != 0:
-            self._note_failure(before)
-            return code
-        receipt = None
-        if ledger.attempt is not None:
-            receipt, self._receipts = self._attempts.receipt(ledger.attempt, before)
-        ledger.attempt = None
-        ledger.add(step.key, Batch(launch.run_id, 0, task.fingerprint, days, task.outputs, receipt))
-        return 0
-
-    def _note_failure(self, before: Listing) -> None:
-        """The step's own outcome matters more than this, which the next launch can also work out."""
-        attempt = self._ledger.attempt
-        try:
-            if attempt is not None:
-                self._lock.confirm()
-                if not self._attempts.record_failure(attempt, before):
-                    self._ledger.attempt = None
-                    self.save()
-        except NodeError as error:
-            self._launch.console.say(f"could not note what the step left behind: {error}")
+        return Ended(Outcome(state, code, f"{task.name} {what}; {advice}"))
 
     def _inspect_results(self, task: Task) -> None:
-        renderer = step_renderer(self._renderer, task.step, task.wanted[-1])
+        places = self._books.places
+        renderer = step_renderer(self._renderer, task.step, task.step.wanted(self._request.study))
         for name, location in renderer.render_all(task.step.results).items():
-            output = self._outputs.name(location)
             try:
-                if output is not None:
-                    self._launch.record.add_result(name, location, is_empty(self._outputs.open(output)))
+                if places.name(location):
+                    self._launch.record.add_result(
+                        task.name, name, location, is_empty(*places.locate(places.name(location)))
+                    )
             except NodeError as error:
                 self._launch.console.say(f"could not tell whether {name} has rows: {error}")

@@ -1,11 +1,21 @@
 import type { Finding, Place } from '../../../findings/findings';
+import type { Table } from '../../workload';
 import { nearest } from '../../../findings/nearest';
-import { CATALOGUE } from './catalogue';
+import { CATALOGUE, unitOf } from './catalogue';
 import { EXPORTERS, USE_CASES } from './exports';
 import { readDates, type ComponentDates } from '../dates/component-dates';
 import type { Configuration, Resolved } from '../config/configuration';
 import { shown, type IniFile } from '../config/ini-file';
-import { CLEAR, type KnownComponent, type Margin } from './known-component';
+import {
+  CLEAR,
+  type Column,
+  type Effect,
+  type KnownComponent,
+  type Margin,
+  type OwnValue,
+  type Use,
+} from './known-component';
+import { readSwitch } from './own-values';
 import { isPathSection } from '../config/locations';
 import { finding } from '../rules';
 
@@ -17,6 +27,13 @@ export interface DataSet {
   readonly path?: Resolved;
   /** Equal for two keys that lead to one folder. */
   readonly identity: string;
+  readonly unit: Table['unit'];
+}
+
+export interface Input extends DataSet {
+  readonly use: Exclude<Use, false>;
+  /** The days on each side of its own without which it cannot give a day's results. */
+  readonly margin: Margin;
 }
 
 /** A switch that is on, with what it deletes. */
@@ -38,20 +55,18 @@ export interface Component {
   readonly config: Configuration;
   readonly known?: KnownComponent;
   readonly dates?: ComponentDates;
-  readonly reads: readonly (DataSet & { readonly margin: Margin })[];
-  readonly writes: readonly DataSet[];
+  readonly own: OwnValue;
+  /** Every data set that it may open; and those of them that its rows are made from. */
+  readonly opens: readonly DataSet[];
+  readonly reads: readonly Input[];
+  readonly writes: readonly (DataSet & { readonly effect?: Effect })[];
+  readonly columns: Readonly<Record<string, Column>>;
   readonly clearings: readonly Clearing[];
   /** Whether it is known to add to what is there, when it does not clear. */
   readonly appends: boolean;
 }
 
 export const NO_MARGIN: Margin = { before: 0, after: 0 };
-
-/** As configparser's `getboolean`. */
-export function readSwitch(text: string): boolean | undefined {
-  if (/^(1|yes|true|on)$/i.test(text)) return true;
-  return /^(0|no|false|off)$/i.test(text) ? false : undefined;
-}
 
 function readUseCase(id: string, config: Configuration, findings: Finding[]): string | undefined {
   const useCase = config.text(id, 'use_case');
@@ -80,6 +95,12 @@ const KEY_NAMED_BY: Readonly<Record<string, string>> = {
   event_syntactic_quality_warnings_for_plots: 'output_qw_for_plots_path_key',
 };
 
+export function asInput(dataSet: DataSet, use: Exclude<Use, false>, isStrict: boolean): Input {
+  const { daysBefore = 0, daysAfter = 0, need } = use;
+  const margin = need === undefined || need === 'fails' ? { before: daysBefore, after: daysAfter } : NO_MARGIN;
+  return { ...dataSet, use: isStrict && dataSet.unit !== undefined ? { need: 'fails', ...use } : use, margin };
+}
+
 export function describeComponent(
   entry: Pick<Component, 'id' | 'place' | 'file' | 'config'>,
   hasPeriod: boolean,
@@ -97,10 +118,13 @@ export function describeComponent(
     const key = (namedBy && config.text(id, namedBy)) ?? usualKey;
     const section = pathSections.find((name) => config.entry(name, key) !== undefined);
     const path = section === undefined ? undefined : config.resolve(section, key);
-    return { key, section, path, identity: path === undefined ? key : shown(path.parts).replace(/\/+$/, '') };
+    const identity = path === undefined ? key : shown(path.parts).replace(/\/+$/, '');
+    return { key, section, path, identity, unit: unitOf(usualKey) };
   }
 
-  const writes = (known?.writes ?? []).map(dataSet);
+  const own: OwnValue = (key) => config.text(label, key) ?? config.text(id, key);
+  const effects = known?.effects?.(own);
+  const writes = (known?.writes ?? []).map((key) => ({ ...dataSet(key), effect: effects?.[key] }));
   const clearings = Object.entries(known?.clears ?? { [CLEAR]: undefined }).flatMap(([key, outputs]) => {
     const value = config.text(id, key);
     const place = config.entry(id, key)?.place ?? {};
@@ -111,7 +135,13 @@ export function describeComponent(
     }
     return on === true ? { key, value, place, outputs: outputs?.map(dataSet) ?? writes } : [];
   });
-  const margins = known?.margins?.((key) => config.text(id, key));
+  const uses = known?.uses?.(own);
+  const opened = [...(known?.reads ?? []), ...(known?.alsoReads?.(own) ?? [])].map(
+    (key) => [key, dataSet(key)] as const,
+  );
+  const reads = opened.flatMap(([key, input]) =>
+    [uses?.[key] ?? {}].flat().flatMap((use) => (use === false ? [] : asInput(input, use, known?.strict === true))),
+  );
   const dates =
     readDates(config, label, known, hasPeriod, findings) ??
     (useCase === undefined ? undefined : readDates(config, id, known, hasPeriod, findings));
@@ -120,8 +150,11 @@ export function describeComponent(
     label,
     known,
     dates,
-    reads: (known?.reads ?? []).map((key) => ({ ...dataSet(key), margin: margins?.[key] ?? NO_MARGIN })),
+    own,
+    opens: opened.map(([, input]) => input),
+    reads,
     writes,
+    columns: known?.columns?.(own) ?? {},
     clearings,
     appends: known !== undefined || dates !== undefined || config.entry(id, CLEAR) !== undefined,
   };

@@ -1,10 +1,27 @@
-/** Reads a key of the component's own section. */
+import type { TableRead, TableWrite } from '../../workload';
+
+/** Reads a key of the component's own section, or of its use case's. */
 export type OwnValue = (key: string) => string | undefined;
 
 /** The days on each side of its own that a component reads from an input. */
 export interface Margin {
   readonly before: number;
   readonly after: number;
+}
+
+/** How a component reads one of its inputs; `false` if, as it is configured, nothing that it makes depends on it. */
+export type Use = Omit<TableRead, 'name' | 'location' | 'unit'> | false;
+
+/** What is special about one of its outputs. */
+export type Effect = Omit<TableWrite, 'name' | 'location' | 'unit' | 'cleared'>;
+
+/** A column by which steps divide a table among them. */
+export interface Column {
+  readonly values: readonly string[];
+  /** The key that lists the values, where the component takes several. */
+  readonly listedBy?: string;
+  /** The keys that give the one value. */
+  readonly givenBy?: readonly string[];
 }
 
 /**
@@ -23,17 +40,24 @@ export interface KnownComponent {
   /** It reads its dates in the form that its `date_format` gives. */
   readonly hasDateFormat?: boolean;
   readonly reads?: readonly string[];
-  readonly margins?: (own: OwnValue) => Readonly<Record<string, Margin>>;
+  /** Several for an input that it reads more than once. @default - it reads its own dates of each, and waits for them */
+  readonly uses?: (own: OwnValue) => Readonly<Record<string, Use | readonly Use[]>>;
+  /** Inputs whose keys its configuration chooses. */
+  readonly alsoReads?: (own: OwnValue) => readonly string[];
   /** It stops if any of its period, or of the margins, is missing from its dated inputs. */
   readonly strict?: boolean;
   readonly writes: readonly string[];
+  readonly effects?: (own: OwnValue) => Readonly<Record<string, Effect>>;
+  /** Whether days that are made together would differ from days made alone, or could not be told apart afterwards. */
+  readonly needsDaysAlone?: (own: OwnValue) => boolean;
+  readonly columns?: (own: OwnValue) => Readonly<Record<string, Column>>;
   /**
    * Switch → the outputs that it has deleted first. Every write is an append.
    * @default - `clear_destination_directory` deletes them all
    */
   readonly clears?: Readonly<Record<string, readonly string[]>>;
-  /** Keys that say which part of a shared output it writes. */
-  readonly parts?: readonly string[];
+  /** Keys whose values are part of its step's key, which ledgers and run records hold. */
+  readonly keyedBy?: readonly string[];
   readonly needsInternet?: boolean;
 }
 

@@ -19,6 +19,13 @@ function wholeMonths({ start, end }: DateRange): DateRange {
   return { start: `${start.slice(0, 7)}-01`, end: endOfMonth(end) };
 }
 
+/** The spans of so many months that lie within some whole months. */
+function spansIn({ start, end }: DateRange, months: number): DateRange[] {
+  const ends: string[] = [];
+  for (let last = endOfMonth(start); last <= end; last = endOfMonth(addDays(last, 1))) ends.push(last);
+  return ends.slice(months - 1).map((last, index) => ({ start: `${ends[index]?.slice(0, 7)}-01`, end: last }));
+}
+
 function widened({ start, end }: DateRange, { before, after }: Margin): DateRange {
   return { start: before === 0 ? start : addDays(start, -before), end: after === 0 ? end : addDays(end, after) };
 }
@@ -52,13 +59,14 @@ function rangesOf(
   { dates }: Component,
   period: ParsedPeriod | undefined,
   widening: Margin,
+  spanMonths: number | undefined,
 ): readonly DateRange[] | undefined {
   if (dates === undefined) return undefined;
   if (period === undefined || following(dates) === 'not') return dates.own.length > 0 ? dates.own : undefined;
   if (period.kind !== 'fixed') return undefined;
   const days = widened(period, widening);
   const moved = dates.unit === 'day' ? days : wholeMonths(days);
-  if (following(dates) === 'wholly') return [moved];
+  if (following(dates) === 'wholly') return dates.unit === 'span' && spanMonths ? spansIn(moved, spanMonths) : [moved];
   const pinned = dates.keys.find(({ follows }) => !follows);
   return pinned?.parsed && 'day' in pinned.parsed ? [{ ...moved, [pinned.end]: pinned.parsed.day }] : undefined;
 }
@@ -91,7 +99,7 @@ function checkRead(
   const mismatch = `${reader.label} ${strict ? 'needs' : 'asks for'} ${named(needed, reader)}, but ${writes}`;
   if (strict && cleared) return finding('period-erased', { ...details, message: `${mismatch} and deletes the rest` });
   const partly = by.dates?.unit !== 'span' && needed.some((range) => touches(ranges, range));
-  const outcome = strict ? 'it stops' : partly ? 'it gives no rows for the rest' : 'its output will be empty';
+  const outcome = partly ? 'it waits for the rest' : 'it waits, and gives no rows';
   const message = `${mismatch}, so ${outcome}${cleared ? '' : ' unless an earlier run wrote that'}`;
   return finding('period-not-written', {
     ...details,
@@ -105,12 +113,13 @@ export function checkPeriods(
   components: readonly Component[],
   period: ParsedPeriod | undefined,
   widenings: ReadonlyMap<Component, Margin>,
+  spanMonths: number | undefined,
 ): Finding[] {
   const written = new Map<string, Written>();
   return components.flatMap((component) => {
-    const own = rangesOf(component, period, widenings.get(component) ?? NO_MARGIN);
-    const faults = component.reads.flatMap(({ identity, margin }) => {
-      const source = written.get(identity);
+    const own = rangesOf(component, period, widenings.get(component) ?? NO_MARGIN, spanMonths);
+    const faults = component.reads.flatMap(({ identity, margin, use }) => {
+      const source = use.need === 'none' ? undefined : written.get(identity);
       return (own && source && checkRead(component, own, margin, source)) ?? [];
     });
     for (const { identity } of component.writes) {

@@ -1,5 +1,6 @@
 import type { Finding } from '../../../findings/findings';
-import type { ParsedPeriod } from '../../study-period';
+import type { StepTables } from '../../workload';
+import { CLEAR } from '../catalogue/known-component';
 import { listed, replacesOutput, type Component } from '../catalogue/component';
 import { following } from '../dates/component-dates';
 import { finding } from '../rules';
@@ -25,18 +26,19 @@ function checkErasing(id: 'erases-results' | 'schedule-erases-results', componen
   ];
 }
 
-/** A pipeline that follows a study period and only appends is wholly in the launcher's account, and gets no warning. */
+/** Of a component outside the catalogue the launcher knows only the days, which is enough while they follow a period. */
 function checkAppending(components: readonly Component[], hasPeriod: boolean): Finding[] {
   const firstReplacing = components.findIndex(replacesOutput);
   const appending = components.filter(
     (component, index) =>
+      component.known === undefined &&
       component.appends &&
       !replacesOutput(component) &&
       (!hasPeriod || following(component.dates) !== 'wholly' || (firstReplacing >= 0 && firstReplacing < index)),
   );
   const [first] = appending;
   if (first === undefined) return [];
-  const message = `the output of ${listed(appending)} is appended to, so a period that is run again outside the launcher is doubled, and one that is done is not redone after a change`;
+  const message = `it is not known what ${listed(appending)} reads or appends to, so it does not wait for late data, and a period that is done is not redone after a change`;
   return [finding('appends-results', { ...first.place, value: first.id, message })];
 }
 
@@ -45,26 +47,52 @@ function overlap(a: Component, b: Component): boolean {
   return first === undefined || second === undefined || (first.start <= second.end && second.start <= first.end);
 }
 
+/** Whether two entries write some of the same partitions. */
+function collide(a: StepTables | undefined, b: StepTables | undefined): boolean {
+  const columns = Object.keys({ ...a?.parts, ...b?.parts });
+  return columns.every((name) => a?.parts?.[name]?.some((value) => b?.parts?.[name]?.includes(value)));
+}
+
+function checkClash(earlier: Component, later: Component): Finding {
+  const keys = later.config.keys(later.id).filter((key) => later.own(key) !== earlier.own(key) && key !== CLEAR);
+  const differing = keys.length > 0 ? keys.join(', ') : 'settings';
+  const message = `${later.label} writes some of the same rows of ${later.writes[0]?.key} as the entry on line ${earlier.place.line} of the pipeline, with other ${differing}`;
+  return finding('results-clash', { ...later.place, value: later.id, message });
+}
+
 function checkRepeats(
   components: readonly Component[],
-  keys: ReadonlyMap<Component, string>,
+  tables: ReadonlyMap<Component, StepTables>,
   hasPeriod: boolean,
 ): Finding[] {
+  const writers = new Map<string, Component[]>();
   const lastWriter = new Map<string, Component>();
-  const lastWithKey = new Map<string | undefined, Component>();
   const repeats: Component[] = [];
   const findings: Finding[] = [];
   for (const component of components) {
-    const twin = lastWithKey.get(keys.get(component));
-    const isRepeat = twin !== undefined && component.appends && (hasPeriod || overlap(twin, component));
+    const output = component.writes[0]?.identity ?? `${component.label}:${component.file.path}`;
+    const own = tables.get(component);
+    const earlier = writers.get(output) ?? [];
+    const rivals = earlier.filter(
+      (other) =>
+        collide(tables.get(other), own) &&
+        ((hasPeriod && [other, component].some(({ dates }) => following(dates) !== 'not')) ||
+          overlap(other, component)),
+    );
+    const isSame = (other: Component): boolean => tables.get(other)?.settings === own?.settings;
+    const sameParts = (other: Component): boolean =>
+      JSON.stringify(tables.get(other)?.parts) === JSON.stringify(own?.parts);
+    const isRepeat = component.appends && rivals.some((other) => isSame(other) && sameParts(other));
     if (isRepeat) repeats.push(component);
+    else writers.set(output, [...earlier, component]);
+    const clashing = replacesOutput(component) ? undefined : rivals.find((other) => !isSame(other));
+    if (clashing !== undefined) findings.push(checkClash(clashing, component));
     for (const { key, value, place, outputs } of isRepeat ? [] : component.clearings) {
-      const [earlier] = outputs.flatMap(({ identity }) => lastWriter.get(identity) ?? []);
-      if (earlier === undefined) continue;
-      const message = `with ${key} on, ${component.label} deletes what the entry on line ${earlier.place.line} of the pipeline wrote`;
+      const [erased] = outputs.flatMap(({ identity }) => lastWriter.get(identity) ?? []);
+      if (erased === undefined) continue;
+      const message = `with ${key} on, ${component.label} deletes what the entry on line ${erased.place.line} of the pipeline wrote`;
       findings.push(finding('erases-earlier-step', { ...place, value, message, remedy: `Set ${key} = False here.` }));
     }
-    lastWithKey.set(keys.get(component), component);
     for (const { identity } of component.writes) lastWriter.set(identity, component);
   }
   const [first] = repeats;
@@ -76,31 +104,17 @@ function checkRepeats(
 /** What a run could delete or double. */
 export function checkResults(
   components: readonly Component[],
-  keys: ReadonlyMap<Component, string>,
+  tables: ReadonlyMap<Component, StepTables>,
   hasPeriod: boolean,
 ): Finding[] {
   return [
     ...checkErasing('erases-results', components),
     ...checkAppending(components, hasPeriod),
-    ...checkRepeats(components, keys, hasPeriod),
+    ...checkRepeats(components, tables, hasPeriod),
   ];
 }
 
 /** The same for a run that repeats by itself. */
-export function checkSchedule(components: readonly Component[], period: ParsedPeriod | undefined): Finding[] {
-  const findings = checkErasing('schedule-erases-results', components);
-  const monthly = components.filter(({ dates }) => following(dates) !== 'not' && dates?.unit !== 'day');
-  if (period?.kind === 'last-days' && monthly[0] !== undefined) {
-    const message = `${listed(monthly)} would work on a month of which only some days are there`;
-    findings.push(finding('schedule-part-of-month', { ...monthly[0].place, value: monthly[0].id, message }));
-  }
-  for (const component of components) {
-    const { dates, label } = component;
-    const pinned = dates?.keys.find(({ follows }) => !follows);
-    if (pinned === undefined || following(dates) !== 'partly' || dates?.unit === 'span' || replacesOutput(component))
-      continue;
-    const message = `${pinned.key} stays ${pinned.text}, so ${label} appends the same days at each launch`;
-    findings.push(finding('schedule-doubles-results', { ...pinned.place, value: pinned.text, message }));
-  }
-  return findings;
+export function checkSchedule(components: readonly Component[]): Finding[] {
+  return checkErasing('schedule-erases-results', components);
 }

@@ -20,7 +20,7 @@ function startOf(path: Resolved | undefined): string | undefined {
 /** Each fault is reported at the key where the path starts, not at the many that derive from it. */
 function checkPaths(configs: readonly Configuration[], components: readonly Component[]): Finding[] {
   const used = new Set(
-    components.flatMap(({ reads, writes }) => [...reads, ...writes].map(({ path }) => path?.origin.entry)),
+    components.flatMap(({ opens, writes }) => [...opens, ...writes].map(({ path }) => path?.origin.entry)),
   );
   const findings = new Map<IniEntry, Finding>();
   for (const config of configs) {
@@ -54,9 +54,9 @@ function checkPaths(configs: readonly Configuration[], components: readonly Comp
   return [...findings.values()];
 }
 
-function checkWrittenInputs({ id, reads, writes }: Component): Finding[] {
+function checkWrittenInputs({ id, opens, writes }: Component): Finding[] {
   // DataFiltering finds its outputs by swapping bronze_dir in its inputs' paths; with none to swap, they are its inputs.
-  const written = id === 'DataFiltering' ? [...writes, ...reads.slice(0, 2)] : writes;
+  const written = id === 'DataFiltering' ? [...writes, ...opens.slice(0, 2)] : writes;
   return written.flatMap(({ key, path }) => {
     const input = /^input\.(.*)/s.exec(startOf(path) ?? '')?.[1];
     if (input === undefined) return [];

@@ -1,7 +1,7 @@
 import type { Finding } from '../../../findings/findings';
 import { formatBytes, LIMITS } from '../../../files/limits';
 import { nearest } from '../../../findings/nearest';
-import { readSwitch } from '../catalogue/component';
+import { readSwitch } from '../catalogue/own-values';
 import type { ComponentIndex } from '../catalogue/component-index';
 import type { ConfigTree } from './config-tree';
 import { Configuration } from './configuration';
@@ -101,19 +101,21 @@ export function loadContents(
   };
 }
 
-/** In Multimno 1.0.0 this component reads its switch as text, so that `False`, like any word, turns it on. */
+/** In Multimno 1.0.0 one component reads its switch as text, so that `False`, like any word, turns it on. */
+export function offText(id: string, index: ComponentIndex | undefined): string {
+  const source = id === 'DeviceActivityStatistics' ? index?.sourceOf(id) : undefined;
+  return /\.get\(\s*[\w."']+,\s*["']clear_destination_directory/.test(source ?? '') ? '' : 'False';
+}
+
 export function mendTextSwitch(
   general: IniFile,
   entries: readonly LoadedEntry[],
   index: ComponentIndex | undefined,
 ): void {
-  const section = 'DeviceActivityStatistics';
-  for (const { file } of entries.filter(({ id }) => id.text === section)) {
+  for (const { id, file } of entries.filter(({ id }) => offText(id.text, index) === '')) {
     const config = Configuration.of(general).with(file);
-    const entry = config.entry(section, CLEAR);
-    if (entry === undefined || readSwitch(config.text(section, CLEAR) ?? '') !== false) continue;
-    if (/\.get\(\s*[\w."']+,\s*["']clear_destination_directory/.test(index?.sourceOf(section) ?? '')) {
-      file.set(section, CLEAR, { ...entry, value: '' }, 'this component takes any text for true, False too');
-    }
+    const entry = config.entry(id.text, CLEAR);
+    if (entry === undefined || readSwitch(config.text(id.text, CLEAR) ?? '') !== false) continue;
+    file.set(id.text, CLEAR, { ...entry, value: '' }, 'this component takes any text for true, False too');
   }
 }

@@ -31,6 +31,8 @@ export interface ComponentDates {
   readonly section: string;
   readonly unit: 'day' | 'month' | 'span';
   readonly oneAtATime: boolean;
+  /** They are the two spans that migration compares. */
+  readonly isCompared: boolean;
   readonly keys: readonly DateKey[];
   /** The periods that the user wrote, where they are sound: one, or the two that migration compares. */
   readonly own: readonly DateRange[];
@@ -165,6 +167,7 @@ export function readDates(
     section,
     unit: isSpan ? 'span' : byMonth ? 'month' : 'day',
     oneAtATime,
+    isCompared: compared,
     keys,
     own: periods.flatMap((period) => readRange(period, hasPeriod, findings)),
     companions: isDiary && keys[0]?.follows === true ? { number_of_dates: '1' } : {},

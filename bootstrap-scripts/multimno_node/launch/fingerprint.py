@@ -6,8 +6,12 @@ import hashlib
 import json
 from typing import Mapping
 
-from ..manifest import Manifest, Step
-from ..templates import Template, placeholders_in
+from .manifest import Manifest, Step
+from .templates import Template, placeholders_in
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def without_dates(value: object) -> object:
@@ -33,10 +37,11 @@ def run_files_read_by(step: Step, manifest: Manifest) -> dict[str, Template]:
 
 def fingerprint(step: Step, manifest: Manifest, values: Mapping[str, str], runtime: str, is_dated: bool) -> str:
     """Made from the templates as they are, so that it is the same on every node and in every launch."""
+    if step.tables is not None:
+        return digest([step.tables.settings, manifest.application])
     templates = [step.action, step.files, run_files_read_by(step, manifest), manifest.environment, manifest.spark_conf]
     used = {placeholder.get("value", "") for placeholder in placeholders_in(templates)}
     inputs = {name: value for name, value in values.items() if name in used and name.startswith("input.")}
     # The dates of a step that has no account of days are settings like any other.
     configuration = without_dates(templates) if is_dated else templates
-    everything = [configuration, inputs, manifest.attachments, manifest.input_data, runtime]
-    return hashlib.sha256(json.dumps(everything, sort_keys=True).encode()).hexdigest()[:16]
+    return digest([configuration, inputs, manifest.attachments, manifest.input_data, runtime])

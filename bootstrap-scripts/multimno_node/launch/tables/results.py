@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import io
+from typing import Mapping
 
 from ...stores import Store
-from .outputs import is_data
+from ..account.folders import is_data
 
 # A Parquet file without rows holds only its schema, and no schema is this large.
 SURELY_HAS_ROWS_BYTES = 1 << 20
+SAMPLED_OBJECTS = 50
 MAGIC = b"PAR1"
 NUM_ROWS_FIELD = 3
 
@@ -69,10 +71,16 @@ def has_rows(content: bytes) -> bool:
         return True
 
 
-def is_empty(table: Store) -> bool:
+def any_has_rows(store: Store, sizes: Mapping[str, int], prefix: str) -> bool:
     # One file of each size is enough: those of a table that have no rows are all alike.
-    by_size = {size: name for name, size in table.list("").items() if size > 0 and is_data(name)}
-    return not any(
-        size > SURELY_HAS_ROWS_BYTES or has_rows(table.read(by_size[size]) or b"")
-        for size in sorted(by_size, reverse=True)
-    )
+    by_size = {size: key for key, size in sizes.items() if size > 0 and is_data(key[len(prefix) :])}
+    largest_first = sorted(by_size, reverse=True)
+    return any(size > SURELY_HAS_ROWS_BYTES or has_rows(store.read(by_size[size]) or b"") for size in largest_first)
+
+
+def is_empty(store: Store, prefix: str) -> bool:
+    """Its first objects nearly always settle it, however many years the table holds."""
+    sample = store.sample(prefix.rstrip("/"), SAMPLED_OBJECTS)
+    if any_has_rows(store, sample, prefix):
+        return False
+    return not any_has_rows(store, store.list(prefix), prefix)

@@ -1,0 +1,1 @@
+"""Reaches the stores for the account: the tables, the receipts and the ledger itself."""
