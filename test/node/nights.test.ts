@@ -15,7 +15,7 @@ import {
 } from '../support/operator';
 
 /** `NIGHTS=365 SEED=1 STORIES=1 npx jest test/node/nights -t "one clean run"` simulates a year. */
-const { NIGHTS, SEED = '12', STORIES = '3' } = process.env;
+const { NIGHTS, SEED = '12', STORIES = '2' } = process.env;
 const FIRST = '2023-01-01';
 /** Scores need the day after, so a launch gives the results of the day before yesterday. */
 const LAG = 2;

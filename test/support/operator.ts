@@ -183,9 +183,13 @@ export class Operator {
 
   /**
    * The rows of one run over the input as it now is, with no launcher: each component once, on dates that are worked out
-   * here. `whole` leaves out the months that a schedule could not have made.
+   * here. `whole` leaves out the months that a schedule could not have made. `daysAfter` is 0 without the scores.
    */
-  cleanRun(first: string, last: string, { whole = true, start = '', entries = WHOLE_PIPELINE } = {}): Rows {
+  cleanRun(
+    first: string,
+    last: string,
+    { whole = true, start = '', entries = WHOLE_PIPELINE, daysAfter = 1 } = {},
+  ): Rows {
     const folder = scratch(Object.fromEntries([...this.input].map(([name, row]) => [`data/${name}`, `${row}\n`])));
     const months = (daysPast: number): string[] =>
       daysFrom(first, last)
@@ -201,7 +205,7 @@ export class Operator {
       index + 1 < length ? [] : [[all[index + 1 - length]!, month]],
     );
     const datesOf = (entry: string): string[][] => {
-      if (/Cleaning|CellFootprint/.test(entry)) return [[addDays(first, -1), addDays(last, 1)]];
+      if (/Cleaning|CellFootprint/.test(entry)) return [[addDays(first, -1), addDays(last, daysAfter)]];
       if (entry.startsWith('CellConnection')) return [[addDays(first, -1), last]];
       if (/^(Tourism|outbound)/.test(entry)) return range(months(2));
       if (entry.startsWith('Midterm')) return range(months(1));

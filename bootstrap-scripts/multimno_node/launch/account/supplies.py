@@ -117,8 +117,8 @@ class Supplies:
         return [lack for debt in debts for lack in debt.lacks or [Supply(read, days).lack("missing")]]
 
     def _as_seen(self, read: Table, days: Days | None, waits: Sequence[Lack]) -> list[Lack]:
-        """What is only coming is named as the goal knows it; what is missing, as the operator must supply it."""
-        amiss = [lack for lack in waits if lack.why != "coming"]
+        """A day that is only coming is named as the goal knows it; what is missing, as the operator must supply it."""
+        amiss = [lack for lack in waits if lack.why != "coming" or read.unit != "day"]
         return amiss + [Supply(read, days).lack("coming")] * (len(amiss) < len(waits))
 
     def secure(self, goal: Goal, ask: Ask, result: Made | None, supply: Supply) -> Supply:

@@ -41,7 +41,7 @@ class StepRunner:
     def run_all(self, tasks: Sequence[Task], works: Sequence[Work] | None) -> list[Fate]:
         """`works` is the plan, if it still holds. Gives what waits."""
         self._tasks = tasks
-        self._works = {work.task.number: work for work in works or ()}
+        self._adopt(works or ())
         waiting: list[Fate] = []
         for task in tasks:
             self._launch.interruption.check()
@@ -57,8 +57,16 @@ class StepRunner:
             plan = self._books.plan(self._tasks, self._request, task.number)
             if plan.refusal is not None:
                 raise NodeError(str(plan.refusal))
-            self._works = {work.task.number: work for work in plan.works}
+            self._adopt(plan.works)
         return self._works[task.number]
+
+    def _adopt(self, works: Sequence[Work]) -> None:
+        self._works = {work.task.number: work for work in works}
+        fates = [fate for work in works for invocation in work.invocations for fate in invocation.fates]
+        fates += [fate for work in works for fate in work.waiting]
+        # Most nights no earlier day has changed. Steps whose tables are known cannot alter that, so once is enough.
+        if works and not any(fate.entry for fate in fates) and all(work.task.step.tables for work in works):
+            self._request = self._request._replace(revision_days=0)
 
     def _run_task(self, task: Task, label: str) -> Work:
         """Gives the work that is left, which has no invocations."""
