@@ -9,6 +9,7 @@ runs:
     schedule: '30 2 * * *'
     timeZone: Europe/Madrid
     studyPeriod: yesterday
+    halfWritten: discard
     timeoutMinutes: 600
   backfill: {} # started by hand, with --period
 clusterPerRun: true
