@@ -5,8 +5,8 @@ set -euo pipefail
 usage() {
   echo 'usage: launch.sh layer=<manifest> [key=value ...]   starts a deployed run'
   echo '       launch.sh <pipeline.json> [key=value ...]    starts a pipeline file on this node'
-  echo 'keys:  id period resume force from-step half-written give-up catch-up dry-run now wait lock-seconds request'
-  echo '       value.<name> conf.<setting>'
+  echo 'keys:  id period resume force from-step half-written give-up accept-input catch-up dry-run now wait'
+  echo '       lock-seconds request value.<name> conf.<setting>'
 }
 
 case "${1:-}" in

@@ -34,6 +34,8 @@ export interface LaunchOptions {
   readonly halfWritten?: HalfWritten;
   /** `2023-01-09` or `2023-01-08..2023-01-09`: days whose missing input is no longer waited for. */
   readonly giveUp?: string;
+  /** Days, written in the same way, from whose input files were withdrawn on purpose. */
+  readonly acceptInput?: string;
   /** Only say what would run, wait and be deleted. */
   readonly dryRun?: boolean;
   /** `2023-01-10T03:30`: the time at which the launch takes itself to start. */
@@ -64,10 +66,20 @@ export function bootstrapArguments(runtime: RuntimeLayer, site: Site): string[] 
 
 /** The arguments of launch.sh for the run layer whose manifest has the name `layer`. */
 export function launchArguments(layer: string, options: LaunchOptions = {}): string[] {
-  const { halfWritten, catchUp, fromStep, giveUp, dryRun, values = {}, sparkConf = {}, ...plain } = options;
+  const {
+    halfWritten,
+    catchUp,
+    fromStep,
+    giveUp,
+    acceptInput,
+    dryRun,
+    values = {},
+    sparkConf = {},
+    ...plain
+  } = options;
   return [
     ...keyValues({ layer, ...plain, 'half-written': halfWritten, 'catch-up': catchUp === false && 'false' }),
-    ...keyValues({ 'from-step': fromStep, 'give-up': giveUp, 'dry-run': dryRun }),
+    ...keyValues({ 'from-step': fromStep, 'give-up': giveUp, 'accept-input': acceptInput, 'dry-run': dryRun }),
     ...keyValues(values, 'value.'),
     ...keyValues(sparkConf, 'conf.'),
   ];

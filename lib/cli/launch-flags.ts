@@ -6,7 +6,7 @@ import { dayFault, parseStudyPeriod } from '../workload/study-period';
 /** Each value is as the launcher spells it. */
 export type LaunchFlags = Pick<
   LaunchOptions,
-  'period' | 'catchUp' | 'force' | 'fromStep' | 'halfWritten' | 'giveUp' | 'dryRun' | 'now'
+  'period' | 'catchUp' | 'force' | 'fromStep' | 'halfWritten' | 'giveUp' | 'acceptInput' | 'dryRun' | 'now'
 >;
 
 const TIME_OF_DAY = /^(\d\d):(\d\d)(?::(\d\d)(?:\.\d{3})?)?(?:Z|[+-](\d\d):(\d\d))?$/;
@@ -22,11 +22,13 @@ export function periodArgument(typed: string): string {
   throw new UserError(`--period: ${period.fault}\n  remedy: write ${forms}`);
 }
 
-export function giveUpArgument(typed: string): string {
-  const period = parseStudyPeriod(typed);
-  if (period.kind === 'fixed') return period.start === period.end ? period.start : `${period.start}..${period.end}`;
-  const fault = period.kind === 'invalid' && /^\s*\d/.test(typed) ? period.fault : `'${typed}' is not fixed days`;
-  throw new UserError(`--give-up: ${fault}\n  remedy: write 2023-01-09 or 2023-01-08..2023-01-09`);
+export function fixedDaysArgument(flag: string): (typed: string) => string {
+  return (typed) => {
+    const period = parseStudyPeriod(typed);
+    if (period.kind === 'fixed') return period.start === period.end ? period.start : `${period.start}..${period.end}`;
+    const fault = period.kind === 'invalid' && /^\s*\d/.test(typed) ? period.fault : `'${typed}' is not fixed days`;
+    throw new UserError(`${flag}: ${fault}\n  remedy: write 2023-01-09 or 2023-01-08..2023-01-09`);
+  };
 }
 
 function timeFault(time: string): string | undefined {
@@ -58,11 +60,11 @@ export function stepArgument(typed: string): string {
 
 /** Picks them out of a command's options, and checks them against each other. */
 export function launchOptionsOf(flags: LaunchFlags & { readonly resume?: string | boolean }): LaunchFlags {
-  const { period, catchUp, force, fromStep, halfWritten, giveUp, dryRun, now, resume } = flags;
+  const { period, catchUp, force, fromStep, halfWritten, giveUp, acceptInput, dryRun, now, resume } = flags;
   if (fromStep !== undefined && force !== true && resume === undefined) {
     throw new UserError(
       `--from-step ${fromStep} needs --force or --resume\n  remedy: add --force to run that step and the later ones again`,
     );
   }
-  return { period, catchUp, force, fromStep, halfWritten, giveUp, dryRun, now };
+  return { period, catchUp, force, fromStep, halfWritten, giveUp, acceptInput, dryRun, now };
 }

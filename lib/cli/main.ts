@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { PLATFORM_NAMES } from '../deployment/platforms';
 import { PACKAGE_ROOT } from '../files/package-root';
-import { giveUpArgument, nowArgument, periodArgument, stepArgument } from './launch-flags';
+import { fixedDaysArgument, nowArgument, periodArgument, stepArgument } from './launch-flags';
 
 type CommandFunction = (options: object) => Promise<number>;
 
@@ -32,7 +32,16 @@ function withLaunchOptions(command: Command): Command {
     .addOption(new Option('--no-catch-up', 'give up the days that a rolling run has missed'))
     .option('--force', 'also run components whose period is already done')
     .option('--from-step <name>', 'with --force or --resume: start at this step, given by name or number', stepArgument)
-    .option('--give-up <days>', 'stop waiting for the input of these days, such as 2023-01-09', giveUpArgument)
+    .option(
+      '--give-up <days>',
+      'stop waiting for the input of these days, such as 2023-01-09',
+      fixedDaysArgument('--give-up'),
+    )
+    .option(
+      '--accept-input <days>',
+      "take files that have gone from these days' input as withdrawn, not expired",
+      fixedDaysArgument('--accept-input'),
+    )
     .addOption(
       new Option('--half-written <choice>', 'what to do with the files of an appending component that failed').choices([
         'discard',

@@ -9,12 +9,13 @@ const Days = z.object({ start: z.string(), end: z.string() });
  * - `missing`: it should be there by now
  * - `gone`: it was there, and has expired or been deleted
  * - `misnamed`: its folder is spelled in a way that the step does not find
+ * - `empty`: it was made and has no rows, which the step fails on
  * - `unplanned`: no launch of this run makes it
  */
 export const LackSchema = z.object({
   table: z.string(),
   days: z.string().optional(),
-  why: z.enum(['coming', 'missing', 'gone', 'misnamed', 'unplanned']),
+  why: z.enum(['coming', 'missing', 'gone', 'misnamed', 'empty', 'unplanned']),
 });
 
 export type Lack = z.infer<typeof LackSchema>;

@@ -8,6 +8,7 @@ const WHY: Readonly<Record<Lack['why'], string>> = {
   coming: 'still to come',
   missing: 'missing',
   gone: 'expired or deleted',
+  empty: 'it has no rows',
   misnamed: 'its folder is misnamed',
   unplanned: 'no launch of this run makes it',
 };

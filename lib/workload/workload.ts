@@ -224,6 +224,8 @@ export interface TableRead extends Table {
   readonly need?: 'waits' | 'fails' | 'own-days' | 'none';
   /** It does not see a folder that is spelled otherwise than Spark writes it, such as `month=01`. */
   readonly exactFolders?: boolean;
+  /** The table is written as `shared`: rows that are added change nothing, but none may have gone. */
+  readonly shared?: boolean;
 }
 
 export interface TableWrite extends Table {

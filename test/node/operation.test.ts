@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { ids } from '../support/multimno-project';
+import { ids, pipelineJson } from '../support/multimno-project';
 import { dayFolder, EVENTS, HOLIDAYS, NETWORK, NIGHTLY, Operator, WHOLE_PIPELINE } from '../support/operator';
 
 const upTo = (last: string) => WHOLE_PIPELINE.slice(0, WHOLE_PIPELINE.indexOf(last) + 1);
@@ -96,6 +96,22 @@ describe('a day that is late', () => {
     expect(record.steps.map(({ state }) => state)).toEqual(['already-done', 'already-done', 'already-done']);
   });
 
+  test('is how a step treats a day with no rows, once it has failed on it', async () => {
+    const operator = running(SCORES).deliver(jan(4), jan(12));
+    operator.put(`${EVENTS}/${dayFolder(jan(8))}/part-0`, 'unsound');
+    await operator.night(jan(7));
+    const scored = () => Object.keys(operator.rows('daily')).map((folder) => Number(/\d+$/.exec(folder)![0]));
+
+    const { record, id } = await operator.night(jan(13));
+
+    const empty = { days: jan(8), why: 'empty' };
+    expect(scored()).toEqual([10, 11, 5, 6]);
+    expect(record.waiting).toMatchObject([{ days: '2023-01-07..2023-01-09', for: [empty, empty] }]);
+    expect(operator.node.alerts(id)).toEqual(['missing-data']);
+    expect((await operator.night(jan(13), `give-up=${jan(8)}`)).record.waiting).toBeUndefined();
+    expect(scored()).toEqual([10, 11, 5, 6]);
+  });
+
   test.each([
     ['only a marker', { _SUCCESS: 'x' }],
     [
@@ -104,10 +120,16 @@ describe('a day that is late', () => {
     ],
   ])('is one whose folder holds %s', async (_, files) => {
     const operator = running(['EventCleaning']);
-    operator.node.put(`${EVENTS}/README.txt`, 'A note beside the years.');
+    for (const folder of ['', 'incoming/', 'year=2023/month=2/'])
+      operator.node.put(`${EVENTS}/${folder}notes.txt`, 'A note.');
+    operator.deliver(jan(31));
     for (const [name, text] of Object.entries(files)) operator.node.put(`${EVENTS}/${dayFolder(jan(8))}/${name}`, text);
 
     expect((await operator.byHand(jan(8))).record.steps[0]!.state).toBe('waiting');
+    expect((await operator.byHand(`${jan(31)}..2023-02-01`)).record.waiting).toMatchObject([
+      { days: jan(8) },
+      { days: '2023-02-01' },
+    ]);
   });
 
   test('is found in `inputs` and under padded names; a step that cannot see such a folder waits for its renaming', async () => {
@@ -214,6 +236,47 @@ describe('a correction', () => {
     expect(operator.rows()).toEqual(operator.cleanRun(jan(5), jan(12), { entries }));
   });
 
+  test('follows an event that was filed under the next day, without tying the two days together', async () => {
+    const cleaning = ['EventCleaning', 'NetworkCleaning', 'SemanticCleaning'];
+    const operator = running(cleaning).deliver(jan(8), jan(9));
+    operator.put(`${EVENTS}/${dayFolder(jan(8))}/part-1`, 'midnight');
+    await operator.byHand(`${jan(8)}..${jan(9)}`);
+
+    await operator.expire(EVENTS, jan(8)).correct(jan(9)).byHand(jan(9));
+
+    expect(operator.rows()).toEqual(operator.cleanRun(jan(9), jan(9), { entries: cleaning, daysAfter: 0 }));
+  });
+
+  test('that only force can announce, since the input cannot be seen, reaches the other runs', async () => {
+    const runs = { clean: {}, flag: { pipeline: 'flag.json' } };
+    const operator = running(['EventCleaning', 'NetworkCleaning'], {
+      runs,
+      pipelines: { 'flag.json': ['SemanticCleaning'] },
+    });
+    operator.deliver(jan(8), jan(8), [NETWORK]).put(`${EVENTS}/all.csv`, 'events with no day folders');
+    await operator.byHand(jan(8));
+    await operator.select('flag').succeed(`period=${jan(8)}`);
+    await operator.byHand(jan(8), 'force=true');
+    operator.node.calls();
+
+    await operator.select('flag').succeed(`period=${jan(8)}`);
+
+    expect(operator.node.calls()).toEqual(['SemanticCleaning 2023-01-08..2023-01-08']);
+  });
+
+  test('reruns no step that clears its tables unless it read what changed', async () => {
+    const operator = running(PRESENT, { runs: { main: {} } }).edit('components.ini', {
+      clear_destination_directory: 'True',
+    });
+    await operator.deliver(jan(7), jan(8)).byHand(jan(8));
+    operator.node.calls();
+
+    await operator.correct(jan(8)).byHand(jan(8));
+
+    const steps = operator.node.calls().map((call) => call.split(' ')[0]);
+    expect(steps).toEqual(['EventCleaning', 'SemanticCleaning', 'PresentPopulationEstimation', 'OutputIndicators']);
+  });
+
   test('leaves the groups that other days use', async () => {
     const operator = running(['CellFootprintIntersections']);
     const footprint = (day: number, row: string) =>
@@ -271,6 +334,36 @@ describe('input that expires', () => {
 
     expect(operator.node.calls()).toEqual([]);
     expect(record.waiting).toBeUndefined();
+  });
+
+  test('in part is not made good by a late file; only the operator can say that it was withdrawn', async () => {
+    const operator = await done();
+    const before = operator.rows();
+    const withdrawn = `${EVENTS}/${dayFolder(jan(8))}/part-0`;
+    fs.rmSync(operator.node.inHome(withdrawn));
+    const { output } = await operator.byHand(jan(8));
+    expect(output).toContain('2023-01-08 has lost 1 of its 2 objects, which is taken for expiry');
+    operator.put(`${EVENTS}/${dayFolder(jan(8))}/part-2`, 'a straggler');
+    expect((await operator.byHand(jan(8))).record.waiting).toMatchObject([{ for: [{ why: 'gone' }] }]);
+    expect(operator.rows()).toEqual(before);
+    operator.input.delete(withdrawn);
+
+    await operator.byHand(jan(9), /accept-input=\S+/.exec(output)![0]);
+
+    expect(operator.rows()).toEqual(operator.cleanRun(jan(8), jan(9), { entries: PRESENT, daysAfter: 0 }));
+  });
+
+  test('from the table that all days share keeps a month from being made again without it', async () => {
+    const operator = running([...SCORES, 'MidtermPermanenceScore'], { runs: { main: {} } }).deliver(jan(7), jan(9));
+    await operator.byHand(jan(8));
+    const before = operator.rows(MIDTERM);
+    fs.rmSync(operator.node.inHome('group_to_tile_data_silver'), { recursive: true });
+    operator.put(`${HOLIDAYS}/part-1`, 'another holiday');
+
+    const { record } = await operator.byHand(jan(8));
+
+    expect(operator.rows(MIDTERM)).toEqual(before);
+    expect(record.waiting).toMatchObject([{ for: [{ table: 'group_to_tile_data_silver', why: 'gone' }] }]);
   });
 
   test('makes force refuse before anything changes, and name a way that works', async () => {
@@ -435,6 +528,52 @@ test('rows that were in a folder before any run stand for that day, and are neit
   expect(Object.keys(operator.rows('event_data_silver_flagged'))).toHaveLength(2);
 });
 
+test("rows that an earlier day's segments left in a folder do not stand for that day", async () => {
+  const operator = running(['ContinuousTimeSegmentation']);
+  for (const day of [8, 9]) operator.node.put(`time_segments_silver/${dayFolder(jan(day))}/part-mine`, 'by hand');
+  for (const day of [8, 9, 10]) {
+    for (const table of ['event_data_silver_flagged', 'event_cache'])
+      operator.put(`${table}/${dayFolder(jan(day))}/part-0`, 'events');
+  }
+
+  await operator.byHand(`${jan(8)}..${jan(9)}`);
+
+  expect(operator.node.calls()).toEqual(['ContinuousTimeSegmentation 2023-01-09..2023-01-09']);
+});
+
+test('an entry keeps its rows when another of the same component is put before it', async () => {
+  const operator = running(['EventCleaning']).deliver(jan(8)).edit('components.ini', { factor: '2' }, 'other.ini');
+  await operator.byHand(jan(8));
+  const entries = ['other.ini', 'components.ini'].map((file) => ['EventCleaning', file] as const);
+  fs.writeFileSync(`${operator.project}/two.json`, pipelineJson(entries));
+
+  await operator.deploy({ workload: { pipeline: 'two.json' } }).byHand(jan(8));
+
+  const rows = Object.values(operator.rows('event_data_silver')).flat();
+  expect([rows.length, new Set(rows).size]).toEqual([2, 2]);
+});
+
+test("with no study period, a day whose neighbour lies outside the files' own dates is made and marked", async () => {
+  const operator = running(PRESENT, { runs: { main: {} } }).deliver(jan(1), jan(2));
+
+  const { output } = await operator.select().succeed();
+
+  expect(goldDays(operator)).toEqual(['1:1', '1:2']);
+  expect(output).toContain('PresentPopulationEstimation gives a partial result for 2023-01-01, without 2022-12-31');
+});
+
+test('dates that settings fix stay, and the days between are still done once', async () => {
+  const settings = { EventCleaning: { data_period_start: jan(5) } };
+  const operator = running(['EventCleaning'], { workload: { settings } }).deliver(jan(5), jan(9));
+
+  for (const day of [9, 10]) await operator.night(jan(day));
+
+  expect(operator.node.calls()).toEqual([
+    'EventCleaning 2023-01-05..2023-01-08',
+    'EventCleaning 2023-01-09..2023-01-09',
+  ]);
+});
+
 describe('a month', () => {
   const entries = [...SCORES, 'MidtermPermanenceScore'];
 
@@ -472,6 +611,19 @@ describe('a month', () => {
     await monthly('2023-03-05');
 
     expect(operator.rows()).toEqual(operator.cleanRun(jan(1), '2023-03-01', { entries }));
+  });
+
+  test('in a run of its own is not owed if it began before the nightly run did', async () => {
+    const runs = { nightly: NIGHTLY, monthly: { ...MONTHLY, pipeline: 'monthly.json' } };
+    const monthly = ['MidtermPermanenceScore', 'LongtermPermanenceScore', 'UsualEnvironmentLabeling'];
+    const operator = running(SCORES, { runs, pipelines: { 'monthly.json': monthly } }).deliver(jan(24), '2023-02-03');
+    await operator.night(jan(27));
+    await operator.night('2023-02-04');
+
+    const { record, output } = await operator.select('monthly').succeed('now=2023-02-04');
+
+    expect([record.waiting, operator.rows(MIDTERM)]).toEqual([undefined, {}]);
+    expect(output).toContain('UsualEnvironmentLabeling owes nothing for 2023-01-01..2023-01-31');
   });
 
   test('in a monthly pipeline with daily steps gets the day past its end from them', async () => {

@@ -18,7 +18,7 @@ export function made(table: string, days: string | undefined, more: object = {})
 }
 
 export function source(table: string, days: string | undefined, more: object = {}): object {
-  return { kind: 'source', table, unit: days && 'day', days, version: 1, objects: [['a.parquet', 'etag']], ...more };
+  return { kind: 'source', table, unit: days && 'day', days, version: 1, objects: { name: 'content' }, ...more };
 }
 
 /** Each day's events, and what Cleaning and Export made of them. */

@@ -29,6 +29,7 @@ class Arguments(NamedTuple):
     from_step: str | None = None
     half_written: str | None = None
     give_up: Days | None = None
+    accept_input: Days | None = None
     dry_run: bool = False
     catch_up: bool = True
     now: datetime | None = None
@@ -76,6 +77,7 @@ READERS: Mapping[str, Callable[[str], object]] = {
     "half-written": one_of({"discard": "discard", "keep": "keep"}),
     "from-step": str,
     "give-up": parse_fixed,
+    "accept-input": parse_fixed,
     "dry-run": SWITCH,
     "catch-up": SWITCH,
     "now": read_moment,

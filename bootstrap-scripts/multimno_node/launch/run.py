@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Sequence
 
 from ..stores import Store
-from .account.booking import drop_debts, enrol, enter_absences, enter_waiting, give_up
+from .account.booking import drop_debts, enrol, enter_absences, enter_waiting, give_up, matched_variants
 from .account.planning import Plan
 from .account.request import Request
 from .account.study_period import StudyPeriod
 from .account.task import Task
+from .account.wording import describe_thinning
 from .arguments import Arguments
 from .context import Launch
 from .dating import first_day_not_over, settle_period
@@ -51,10 +52,14 @@ class Run:
         self._announce(period, resumed)
         self._renderer = self._renderer_for(period)
         finished = [False] * len(manifest.steps) if resumed is None else resumed.finished(manifest.steps)
-        self._tasks = tasks_of(manifest, launch.site, self._renderer, self._books.places, finished)
+        self._tasks = matched_variants(
+            tasks_of(manifest, launch.site, self._renderer, self._books.places, finished), ledger
+        )
         self._seed = self._find_seed()
         self._request = self._request_for(period, self._forced_from(self._tasks, resumed))
-        enrol(ledger, self._tasks, self._request)
+        enrol(ledger, self._tasks, manifest.name)
+        if self._books.migration is not None:
+            self._books.migration.adopt_unfinished(self._tasks, manifest.name)
         give_up(ledger, list(filter(None, [arguments.give_up])))
         if not arguments.catch_up:
             drop_debts(ledger, self._tasks, self._request.study)
@@ -102,6 +107,8 @@ class Run:
         questions = [str(it) for it in (self._leftovers.question, plan.refusal) if it]
         if questions:
             raise Refused("\n".join(questions))
+        for source in self._books.thinned:
+            self._launch.console.say(describe_thinning(self._books.ledger.table(source.table).name, source))
         return plan
 
     def _announce(self, period: StudyPeriod | None, resumed: Resumed | None) -> None:
@@ -135,6 +142,7 @@ class Run:
             forced_from=forced_from,
             may_double=forced_from is not None and arguments.half_written == "keep",
             give_up=arguments.give_up,
+            accept_input=arguments.accept_input,
             may_erase=manifest.may_erase,
             seeded=self._seed.members if self._seed else (),
         )

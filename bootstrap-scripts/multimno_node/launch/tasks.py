@@ -74,8 +74,10 @@ def tasks_of(
         by_month = bool(formats) and not any(NAMES_A_DAY.search(it.replace("%%", "")) for it in formats)
         writes = located_writes(step, unit, renderer, places)
         reads = located_reads(step, unit, writes, renderer, places)
+        locations = [it.location for it in (step.tables.reads if step.tables else ()) if it.location is not None]
+        is_blind = step.tables is None or not all(places.name(renderer.render(it)) for it in locations)
         settings = fingerprint(step, manifest, renderer.values, site.runtime, is_dated=wanted is not None)
-        tasks.append(Task(number, step, settings, unit, by_month, reads, writes, finished[number]))
+        tasks.append(Task(number, step, settings, unit, by_month, reads, writes, finished[number], is_blind))
     return tasks
 
 

@@ -71,8 +71,8 @@ function partitionsOf(
   const made = entries.filter((entry) => entry.kind === 'made').filter((entry) => lineKey(entry) === key);
   const sources = entries
     .filter((entry) => entry.kind === 'source')
-    .filter(({ objects, part }) => objects.length > 0 && partsAgree(part, line.part));
-  const batches = entries.filter((entry) => entry.kind === 'old');
+    .filter(({ objects, part }) => Object.keys(objects).length > 0 && partsAgree(part, line.part));
+  const batches = line.isLate === true ? [] : entries.filter((entry) => entry.kind === 'old');
   const hasOtherSettings = line.adopted !== undefined && line.adopted !== line.settings;
   const found: Partition = { state: 'done', found: true };
 

@@ -45,7 +45,7 @@ const Source = z.object({
   unit: Unit,
   days: Days,
   version: Sequence,
-  objects: z.array(z.unknown()).default([]),
+  objects: z.record(z.string(), z.string()).default({}),
 });
 
 /** A batch from format 1. It is repeated in the shard of each month that it touches. */
@@ -63,6 +63,8 @@ const Line = z.object({
   settings: z.string().optional(),
   /** The settings at the time that the batches of format 1 were taken over. */
   adopted: z.string().optional(),
+  /** It was added after that, so those batches are not taken to be its. */
+  isLate: z.boolean().optional(),
   waiting: z.array(z.object({ days: Days, for: Lacks })).default([]),
 });
 

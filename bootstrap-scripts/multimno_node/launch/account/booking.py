@@ -2,33 +2,65 @@
 
 from __future__ import annotations
 
+import itertools
 from datetime import date
 from typing import Mapping, Sequence
 
 from .days import Days, hull, joined
-from .entries import Lack, Made, Objects, Origin, Source, agrees, merged, part_of
+from .entries import Lack, Made, Objects, Origin, Part, agrees, merged, part_of
 from .fate import Fate
 from .folders import is_data, makers_of, place_of
 from .ledger import Absence, Debt, Ledger, Line
 from .request import Request
-from .shards import shard_name
-from .task import Goal, Task
+from .sights import Sighting
+from .task import STEP_COLUMN, Goal, Task
 from .work import Invocation, Work
 
-AMISS = ("missing", "gone", "misnamed")
+AMISS = ("missing", "gone", "misnamed", "empty")
 
 
-def enrol(ledger: Ledger, tasks: Sequence[Task], request: Request) -> None:
-    """Makes the run's steps known, so that other runs and the status command can allow for them."""
-    name = request.run_name
+def matched_variants(tasks: Sequence[Task], ledger: Ledger) -> list[Task]:
+    """Entries that write one table with different settings are numbered. One that has moved keeps its number."""
+    groups: dict[tuple[str, Part], list[Task]] = {}
+    for task in (it for it in tasks if it.step.tables is not None and len(it.parts) == 1):
+        groups.setdefault((task.table, without_variant(task.parts[0])), []).append(task)
+    matched = list(tasks)
+    for (table, base), group in groups.items():
+        lines = [it for it in ledger.lines.values() if it.table == table and without_variant(it.part) == base]
+        if all(it.part == base for it in lines) and all(it.parts == [base] for it in group):
+            continue
+        wanted = dict.fromkeys(task.settings for task in group)
+        numbers = {it.settings: dict(it.part).get(STEP_COLUMN, "1") for it in lines if it.settings in wanted}
+        free = (it for it in map(str, itertools.count(1)) if it not in numbers.values())
+        for settings in [it for it in wanted if it not in numbers]:
+            numbers[settings] = next(free)
+        for task in group:
+            number = numbers[task.settings]
+            parts = {**{name: [value] for name, value in base}, **({} if number == "1" else {STEP_COLUMN: [number]})}
+            tables = task.step.tables and task.step.tables._replace(parts=parts)
+            matched[task.number] = task._replace(step=task.step._replace(tables=tables))
+    return matched
+
+
+def without_variant(part: Part) -> Part:
+    return tuple(pair for pair in part if pair[0] != STEP_COLUMN)
+
+
+def enrol(ledger: Ledger, tasks: Sequence[Task], name: str) -> None:
+    """Makes a run's steps known, so that other runs and the status command can allow for them."""
+    first_day = ledger.schedule(name).first_day
+    known_tables = {line.table for line in ledger.lines.values() if name in line.runs}
     for task in tasks:
-        for table in (it for it in [*task.reads, *task.writes] if it.id):
-            spills = max(ledger.table(table.id).spills, table.spills_before, table.spills_after)
-            ledger.update_table(table.id, name=table.name, spills=spills)
+        for table in (it for it in task.reads if it.id):
+            ledger.update_table(table.id, name=table.name)
+        for table in task.writes:
+            known = ledger.table(table.id)
+            before, after = max(known.spills_before, table.spills_before), max(known.spills_after, table.spills_after)
+            ledger.update_table(table.id, name=table.name, spills_before=before, spills_after=after)
         for part in task.parts:
-            line = ledger.lines.get((task.table, part)) or Line(task.table, "", "", part, adopted=task.settings)
+            new = Line(task.table, "", "", part, adopted=task.settings, is_late=task.table in known_tables)
+            line = ledger.lines.get((task.table, part), new)
             months = task.step.period and not task.step.period.fixed and task.step.period.months
-            first_day = ledger.schedule(name).first_day
             ledger.lines[task.table, part] = line._replace(
                 step=task.name,
                 settings=task.settings,
@@ -37,7 +69,7 @@ def enrol(ledger: Ledger, tasks: Sequence[Task], request: Request) -> None:
                 reads=sorted({it.id for it in task.reads if it.id and it.unit}),
                 runs=sorted({*line.runs, name}),
                 months=months or line.months,
-                first_day=first_day if months and first_day else line.first_day,
+                first_day=min(filter(None, [first_day, line.first_day]), default=None),
             )
             ledger.debts.setdefault((task.table, part), {})
     held = {(task.table, part) for task in tasks for part in task.parts}
@@ -67,12 +99,13 @@ def drop_debts(ledger: Ledger, tasks: Sequence[Task], study: Days | None) -> Non
             ledger.lines[key] = ledger.lines[key]._replace(unseen={})
 
 
-def enter_sightings(ledger: Ledger, sightings: Sequence[Source]) -> None:
-    """Input that the account sees for the first time is no change: nothing that it knows of was made without it."""
-    for source in sightings:
-        if source.key in ledger.shards[shard_name(source.unit, source.days)].sources:
+def enter_sightings(ledger: Ledger, sightings: Sequence[Sighting]) -> None:
+    for source, is_change, _ in sightings:
+        if is_change:
             source = source._replace(version=ledger.next_sequence())
             ledger.note_change(source.table, source.days)
+        if source.objects and source.days:
+            ledger.update_table(source.table, has_date_folders=True)
         ledger.put(source)
 
 
@@ -130,7 +163,7 @@ def enter_loss(ledger: Ledger, fates: Sequence[Fate], today: date) -> None:
 
 def origins(fate: Fate) -> list[Origin]:
     ranges: dict[Origin, list[Days | None]] = {}
-    for supply in (it for it in fate.supplies if it.read.id):
+    for supply in (it for it in fate.supplies if it.read.id and not it.read.shared):
         # Spans stay apart, since two that touch do not make one.
         origin = Origin(supply.read.id, supply.days if supply.read.unit == "span" else None, part_of(supply.read.part))
         ranges.setdefault(origin, []).append(supply.days)
@@ -157,8 +190,10 @@ def enter_invocation(
     makers: dict[tuple[bool, Days | None], dict[str, Days | None]] = {}
     for table in (it for it in task.writes if not it.shared):
         names = [name for name in added.get(table.id, ()) if is_data(name)]
-        spills = ledger.table(table.id).spills > 0 and table.unit == "day"
-        for name, days in (makers_of(names, table.unit, batch, spills) if batch else dict.fromkeys(names)).items():
+        known = ledger.table(table.id)
+        spills = known.reach > 0 and table.unit == "day"
+        shared = batch and makers_of(names, table.unit, batch, known.spills_before, known.spills_after)
+        for name, days in (shared or dict.fromkeys(names)).items():
             makers.setdefault((spills, days), {})[name] = days
     split = [column for column, values in invocation.part_values.items() if len(values) > 1]
     for fate in invocation.fates:

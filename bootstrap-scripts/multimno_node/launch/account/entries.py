@@ -103,8 +103,9 @@ class Source(NamedTuple):
     part: Part = ()
     unit: str | None = None
     days: Days | None = None
-    # A digest of each object's name, size and content.
-    objects: Sequence[str] = ()
+    # By a digest of each object's name, one of its size and content; and those of them that have expired.
+    objects: Mapping[str, str] = {}
+    lost: Sequence[str] = []
 
     @property
     def key(self) -> Key:

@@ -6,17 +6,19 @@ from ..manifest import Table
 from ..outcome import Refused
 from .days import describe
 from .facts import Facts, Look
-from .folders import is_data, place_of
+from .folders import is_data
+from .format_one import is_inferred
 from .holdings import Holdings
+from .ledger import Ledger
 from .request import Request
 from .work import Work
 
 KEEP_THEM = "have the step append (for Multimno: settings: { DEFAULT: { clear_destination_directory: false } })"
 
 
-def refuse_to_erase(work: Work, request: Request, holdings: Holdings, facts: Facts) -> None:
+def refuse_to_erase(work: Work, request: Request, ledger: Ledger, holdings: Holdings, facts: Facts) -> None:
     cleared = {table for invocation in work.invocations for table in invocation.clears}
-    for table in (it for it in work.task.writes if it.id in cleared):
+    for table in (it for it in work.task.writes if it.id in cleared and not ledger.table(it.id).is_abandoned):
         check_table(table, work, request, holdings, facts)
 
 
@@ -32,12 +34,10 @@ def check_table(table: Table, work: Work, request: Request, holdings: Holdings, 
         for entry in holdings.entries(goal):
             there -= (holdings.objects(entry, table) or {}).keys()
     for entry in holdings.all_in(table.id) if strangers else ():
-        known = holdings.objects(entry._replace(batch=None) if table.shared else entry, table)
-        by_folder = (it for it in listing if place_of(it, table.unit).may_hold("day", entry.days))
-        objects = set(by_folder if known is None and holdings.is_live(entry) else known or ())
+        objects = set(holdings.objects(entry._replace(batch=None) if table.shared else entry, table) or ())
         strangers -= objects
-        # Format 1 kept no run's name, and a receipt only where the step appended.
-        is_ours = entry.run_name == request.run_name or (entry.old and not entry.receipt)
+        # Format 1 kept no run's name; but what a step left that cleared its tables was not meant to last.
+        is_ours = entry.run_name == request.run_name or is_inferred(entry)
         if not is_ours and entry.key not in keys and objects & there:
             others.append(entry)
     start = f"{work.task.name} deletes all of {table.name} before it writes, and that holds"

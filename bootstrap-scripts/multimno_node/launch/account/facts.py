@@ -30,6 +30,8 @@ class Facts:
         self.receipts: dict[str, Objects | None] = {}
         # What this launch has made is taken to be there, until something is seen to go.
         self.trusts_own_work = True
+        # The numbers of tasks that have failed on input with no rows, which are not tried on such input again.
+        self.failed_on_empty: set[int] = set()
         self.missed_listings: set[Look] = set()
         self.missed_receipts: set[str] = set()
 

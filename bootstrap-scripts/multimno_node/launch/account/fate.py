@@ -36,6 +36,8 @@ class Supply(NamedTuple):
     # Nothing stands for it; or what did was deleted.
     is_absent: bool = False
     is_gone: bool = False
+    # It is not laid out by dates, so it cannot be told what is there.
+    is_undivided: bool = False
     waits: Sequence[Lack] = ()
     lacks: Sequence[Lack] = ()
     is_unowed: bool = False

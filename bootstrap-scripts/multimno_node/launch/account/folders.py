@@ -8,7 +8,9 @@ from datetime import date
 from typing import Iterable, Mapping, NamedTuple
 from urllib.parse import unquote
 
-from .days import Days, hull, month_at, parse_day
+from ...stores import Stored
+from .days import DAY, Days, hull, month_at, parse_day
+from .entries import Part, agrees
 
 MARKERS = ("_SUCCESS", "_SUCCESS.crc", "_$folder$")
 DATE_COLUMNS = {"day": ("year", "month", "day", "date"), "month": ("year", "month"), "span": ("start_date", "end_date")}
@@ -78,15 +80,27 @@ def is_spelled_as_written(name: str, day: date) -> bool:
     return name.startswith(f"year={day.year}/month={day.month}/day={day.day}/")
 
 
-def makers_of(names: Iterable[str], unit: str | None, batch: Days, spills: bool) -> dict[str, Days]:
-    """For each object of an invocation over `batch`, the days whose rows it may hold."""
+def makers_of(names: Iterable[str], unit: str | None, batch: Days, before: int, after: int) -> dict[str, Days]:
+    """For each object of an invocation over `batch`, the days whose rows it may hold, given how far those can spill."""
     writes: dict[str, list[str]] = {}
     for name in names:
-        write_id = WRITE_ID.search(name) if spills else None
+        write_id = WRITE_ID.search(name) if before or after else None
         writes.setdefault(write_id[1] if write_id else name, []).append(name)
+    reached = {write: hull(place_of(name, unit).days or batch for name in own) for write, own in writes.items()}
+    starts = {days.start for days in reached.values()}
     makers = {}
-    for objects in writes.values():
-        # One write that reached several days' folders can have been made for any of them.
-        ends = hull(place_of(name, unit).days or batch for name in objects)
-        makers.update(dict.fromkeys(objects, Days(*(min(max(day, batch.start), batch.end) for day in ends))))
+    for write, days in reached.items():
+        # One write that reached several days' folders can have been made for any, unless the next has its own.
+        if days.length == 2 and not before and days.end in starts:
+            days = Days(days.start, days.end - DAY)
+        makers.update(dict.fromkeys(writes[write], Days(*(min(max(day, batch.start), batch.end) for day in days))))
     return makers
+
+
+def rows_in(listing: Mapping[str, Stored], unit: str | None, part: Part) -> list[str]:
+    names = (name for name, stored in listing.items() if stored.size > 0 and is_data(name))
+    return [name for name in names if agrees(part, place_of(name, unit).columns)]
+
+
+def lies_exactly(name: str, unit: str | None, days: Days | None) -> bool:
+    return place_of(name, unit)[1:] == (days, True)

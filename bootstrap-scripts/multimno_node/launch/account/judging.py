@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Sequence
 
+from ..manifest import Table
 from .days import Days, hull
 from .entries import Key, Lack, Made, merged
 from .fate import CHANGED, FORCED, FOUND, KEEP, MAKE, NEEDED, UNOWED, WAIT, Fate, Supply
@@ -11,6 +12,7 @@ from .folders import is_spelled_as_written
 from .holdings import Holdings
 from .ledger import Ledger
 from .request import Ask, Request
+from .sights import Sights
 from .supplies import Supplies
 from .task import Goal, Task
 
@@ -24,7 +26,13 @@ def asked_days(goal: Goal, ask: Ask) -> Days | None:
 
 class Judge:
     def __init__(
-        self, tasks: Sequence[Task], request: Request, ledger: Ledger, holdings: Holdings, first_open: int
+        self,
+        tasks: Sequence[Task],
+        request: Request,
+        ledger: Ledger,
+        holdings: Holdings,
+        sights: Sights,
+        first_open: int,
     ) -> None:
         """Tasks with a number below `first_open` have had their turn."""
         self._tasks = tasks
@@ -38,7 +46,7 @@ class Judge:
         self.blocked: dict[Key, Sequence[Lack]] = {}
         # Tasks that the launch has been seen to run.
         self.running: set[int] = set()
-        self._supplies = Supplies(tasks, request, ledger, holdings, self.fates, self._for_another)
+        self._supplies = Supplies(tasks, request, ledger, holdings, sights, self.fates, self._for_another)
 
     def judge(self, goal: Goal, ask: Ask, is_forced: bool = False, is_needed: bool = False) -> Fate:
         """`is_needed`: something else cannot be made unless this is made again."""
@@ -49,10 +57,7 @@ class Judge:
         return self.fates[goal.key]
 
     def _for_another(self, goal: Goal, ask: Ask, other: Goal) -> Fate:
-        period = goal.task.step.period
-        has_own_dates = self._request.period is None or (period is not None and bool(period.fixed))
-        is_new = goal.key not in self.fates and not self._holdings.entries(goal)
-        if (is_new and has_own_dates) or self._rebuilding >= MOST_REBUILT_IN_A_ROW:
+        if self._rebuilding >= MOST_REBUILT_IN_A_ROW:
             return Fate(goal, ask, WAIT)
         in_a_row = goal.task is other.task
         self._rebuilding += in_a_row
@@ -67,11 +72,12 @@ class Judge:
         later = [it.step.key for it in self._tasks[task.number + 1 :] if it.step.key != task.step.key]
         is_own = entry is not None and entry.run == self._request.run_id and not entry.void
         fate = Fate(goal, ask, KEEP, entry, is_own or (entry is not None and self._holdings.is_live(entry, later)))
-        if entry is None and not task.replaces and self._holdings.holds_strangers(goal):
+        if entry is None and not task.replaces and self._holdings.is_found(goal):
             return fate._replace(state=FOUND)
         supplies = self._supplies.find(goal)
         changed = [it.lack("changed") for it in supplies if entry is not None and it.version > entry.sequence]
         change = "it is new" if entry is None else CHANGED if changed else self._other_change(fate, entry)
+        change = change or self._came_late(entry, supplies)
         reasons = [
             change,
             FORCED * (is_forced and not is_own),
@@ -81,8 +87,11 @@ class Judge:
         if not any(reasons):
             misnamed = self._misnamed(entry, supplies)
             return fate._replace(state=WAIT, waits=misnamed) if misnamed else fate
-        # What a batch of format 1 was made from is not known. For an undated one, all days would pay for that doubt.
-        differs = entry is not None and (entry.settings != task.settings or (entry.old and entry.days is not None))
+        # Nothing shows whether input that cannot be seen has changed. Undated, all days would pay for that doubt.
+        is_unseen = task.is_blind or any(it.is_undivided for it in supplies) or (entry is not None and entry.old)
+        differs = entry is not None and (
+            entry.settings != task.settings or (is_unseen and is_forced and bool(entry.days))
+        )
         reason = FORCED if is_forced and entry is not None else next(filter(None, reasons))
         return self._prepare(fate._replace(reason=reason, changed=changed, changes=bool(change) or differs), supplies)
 
@@ -96,9 +105,17 @@ class Judge:
             return "its settings changed"
         return next((f"{it.name} ran after it" for it in self.ran_after(task, entry)), "")
 
+    def _came_late(self, entry: Made | None, supplies: Sequence[Supply]) -> str:
+        """Format 1 took a day for done even if the step had passed over its folder for not being there."""
+        has_come = any(it.read.exact_folders and any(it.names) for it in supplies)
+        if entry is None or not entry.old or not has_come:
+            return ""
+        tables = [Table("", id=table, unit=entry.unit) for table in entry.tables]
+        return "its input came after it" * all([self._holdings.has_no_rows(entry, it, entry.days) for it in tables])
+
     def ran_after(self, task: Task, entry: Made) -> list[Task]:
         """Where it is not known what a step reads, that can be anything that the steps before it write."""
-        if task.step.tables is not None and all(it.id or it.location is None for it in task.step.tables.reads):
+        if not task.is_blind:
             return []
         return [
             it

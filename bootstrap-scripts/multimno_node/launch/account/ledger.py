@@ -28,10 +28,18 @@ class KnownTable(NamedTuple):
     # By the key of each step that deletes it: the sequence at which it last did.
     cleared_by: Mapping[str, int] = {}
     cleared_at: int = 0
-    # How many days away a day's rows can lie.
-    spills: int = 0
+    spills_before: int = 0
+    spills_after: int = 0
+    # Input has been found in folders that tell its dates, so any other file in it is a stray.
+    has_date_folders: bool = False
+    # A launch of the first release stopped while a step was rewriting it, and kept no note of what that left.
+    is_abandoned: bool = False
     # Days in which half-written objects were left, as asked.
     kept: Sequence[Days] = ()
+
+    @property
+    def reach(self) -> int:
+        return max(self.spills_before, self.spills_after)
 
 
 class Debt(NamedTuple):
@@ -57,9 +65,11 @@ class Line(NamedTuple):
     runs: Sequence[str] = ()
     # The settings that its batches of format 1 are taken to have had.
     adopted: str = ""
+    # It was added to a run that the account knew already, so those batches are its only where their folders say so.
+    is_late: bool = False
     # Of its last invocation.
     sequence: int = 0
-    # Where a rolling run makes its spans: their length, and the first day that any of them can begin on.
+    # Where a rolling run makes it: the length of its spans, and the schedule's first day.
     months: int | None = None
     first_day: date | None = None
     # By table: days of its input that have changed since a launch last looked at it.
@@ -110,6 +120,8 @@ class Ledger:
         self.attempt = from_json(Attempt, fields["attempt"]) if "attempt" in fields else None
         # A receipt whose `replaced` objects may not have been deleted yet.
         self.replacing: str | None = fields.get("replacing")
+        # When a ledger of format 1 was rewritten, as the store writes its times.
+        self.migrated: str = fields.get("migrated", "")
         self.shards = Shards(fields.get("shards", []), map(entry_from_json, fields.get("journal", [])))
 
     def to_json(self) -> dict[str, Any]:
@@ -120,6 +132,7 @@ class Ledger:
             "runs": to_json(self.runs),
             "attempt": to_json(self.attempt),
             "replacing": self.replacing,
+            "migrated": self.migrated,
             "givenUp": to_json(self.given_up),
             "absences": to_json(self.absences),
             "tables": to_json(self.tables),
@@ -163,9 +176,8 @@ class Ledger:
     def clear(self, tables: Sequence[str], step_key: str) -> None:
         sequence = self.next_sequence()
         for table in {*tables, *(it for it in self.tables if lies_in(it, tables))}:
-            self.update_table(
-                table, cleared_at=sequence, cleared_by={**self.table(table).cleared_by, step_key: sequence}
-            )
+            cleared_by = {**self.table(table).cleared_by, step_key: sequence}
+            self.update_table(table, cleared_at=sequence, cleared_by=cleared_by, is_abandoned=False)
 
     def note_change(self, table: str, days: Days | None) -> None:
         """A change to an undated table is not noted: it reaches only the days that a launch looks at anyway."""

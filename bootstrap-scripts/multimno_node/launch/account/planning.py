@@ -6,7 +6,7 @@ from typing import Iterable, Mapping, NamedTuple, Sequence
 
 from ..outcome import Refused
 from .days import DAY, Days, describe, hull
-from .entries import Key, Lack, Source
+from .entries import Key, Lack
 from .erasing import refuse_to_erase
 from .facts import Facts
 from .fate import FORCED, MAKE, UNOWED, WAIT, Fate
@@ -14,6 +14,7 @@ from .holdings import Holdings
 from .judging import Judge
 from .ledger import Ledger
 from .request import Ask, Request, asks_of, wanted_slots
+from .sights import Sighting, Sights
 from .task import Goal, Task, days_that_read
 from .wording import describe_lacks, notes_on, slots_text
 from .work import Work, invocations_of, unaccounted_work
@@ -23,7 +24,7 @@ class Plan(NamedTuple):
     # For each task that has not had its turn.
     works: Sequence[Work]
     # Input that is new to the account or has changed. Once it is entered, the plan must be made again.
-    sightings: Sequence[Source] = ()
+    sightings: Sequence[Sighting] = ()
     refusal: Refused | None = None
 
 
@@ -37,14 +38,16 @@ def in_order(goal: Goal) -> tuple[object, ...]:
 
 
 class Planner:
-    def __init__(self, tasks: Sequence[Task], request: Request, ledger: Ledger, holdings: Holdings, first: int) -> None:
+    def __init__(
+        self, tasks: Sequence[Task], request: Request, ledger: Ledger, holdings: Holdings, sights: Sights, first: int
+    ) -> None:
         self._tasks = tasks
         self._open = [task for task in tasks[first:] if task.step.writes != "unaccounted"]
         self._first = first
         self._request = request
         self._ledger = ledger
         self._holdings = holdings
-        self._judge = Judge(tasks, request, ledger, holdings, first)
+        self._judge = Judge(tasks, request, ledger, holdings, sights, first)
         self._asked: dict[int, list[tuple[Goal, Ask]]] = {}
         self._examined: dict[int, list[Goal]] = {}
         self._chosen: dict[Key, Fate] = {}
@@ -90,7 +93,7 @@ class Planner:
         if task.replaces or task.unit is None:
             return []
         looked_back = self._request.looked_back_on()
-        ranges = [looked_back] if looked_back else []
+        ranges = list(filter(None, [looked_back, self._request.accept_input, self._request.give_up]))
         for read in task.reads:
             unseen = [it for part in task.parts for it in self._ledger.lines[task.table, part].unseen.get(read.id, ())]
             ranges += [days_that_read(read, days) for days in {*unseen, *self._changed.get(read.id, ())}]
@@ -191,7 +194,7 @@ class Planner:
         for work in works:
             fates = (self._judge.fates[goal.key] for goal in self._examined.get(work.task.number, ()))
             refuse_to_force(work.task, [it for it in fates if it.reason == FORCED and it.state == WAIT], self._request)
-            refuse_to_erase(work, self._request, self._holdings, facts)
+            refuse_to_erase(work, self._request, self._ledger, self._holdings, facts)
 
 
 # These never reach the account: no input will come for them.
@@ -221,16 +224,18 @@ def refuse_to_force(task: Task, fates: Sequence[Fate], request: Request) -> None
     if gone:
         raise Refused(
             f"{task.name} cannot make {results} again without {describe_lacks(gone)}, so they stay as they are. "
-            "Put that input back, or start after this step with from-step=<name>"
+            "Put that input back, or start after this step with from-step=<name>. If files were withdrawn on purpose, "
+            "add accept-input=<days>"
         )
 
 
 def plan_launch(tasks: Sequence[Task], request: Request, ledger: Ledger, facts: Facts, first: int = 0) -> Plan:
     """`first` is the number of the first task that has not had its turn. Changes none of its arguments' content."""
     holdings = Holdings(ledger, facts)
+    sights = Sights(ledger, facts, request.accept_input)
     blocked: dict[Key, Sequence[Lack]] = {}
     while True:
-        planner = Planner(tasks, request, ledger, holdings, first)
+        planner = Planner(tasks, request, ledger, holdings, sights, first)
         try:
             works = planner.plan(blocked)
             break
@@ -239,5 +244,5 @@ def plan_launch(tasks: Sequence[Task], request: Request, ledger: Ledger, facts: 
     try:
         planner.check(works, facts)
     except Refused as refusal:
-        return Plan(works, list(holdings.sightings.values()), refusal)
-    return Plan(works, list(holdings.sightings.values()))
+        return Plan(works, list(sights.sightings.values()), refusal)
+    return Plan(works, list(sights.sightings.values()))

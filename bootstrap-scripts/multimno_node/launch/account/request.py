@@ -39,6 +39,7 @@ class Request(NamedTuple):
     # A forced step may run beside results that cannot be found.
     may_double: bool = False
     give_up: Days | None = None
+    accept_input: Days | None = None
     may_erase: Collection[str] = ()
     # The objects that the run's own input data holds, by their keys in the home folder.
     seeded: Collection[str] = ()
@@ -49,6 +50,10 @@ class Request(NamedTuple):
 
     def forces(self, task: Task) -> bool:
         return self.forced_from is not None and task.number >= self.forced_from and not task.finished_before
+
+    def sets_dates_of(self, task: Task) -> bool:
+        period = task.step.period
+        return task.unit is None or (self.period is not None and period is not None and not period.fixed)
 
     def ask(self, task: Task) -> Ask:
         period = task.step.period

@@ -12,6 +12,7 @@ from .fate import MAKE, UNOWED, WAIT, Fate, Supply
 from .holdings import Holdings
 from .ledger import Ledger
 from .request import Ask, Request
+from .sights import Sights
 from .task import Goal, Task
 
 
@@ -43,6 +44,7 @@ class Supplies:
         request: Request,
         ledger: Ledger,
         holdings: Holdings,
+        sights: Sights,
         fates: Mapping[Key, Fate],
         make: Callable[[Goal, Ask, Goal], Fate],
     ) -> None:
@@ -50,6 +52,7 @@ class Supplies:
         self._request = request
         self._ledger = ledger
         self._holdings = holdings
+        self._sights = sights
         self._fates = fates
         self._make = make
         self._writers: dict[tuple[str, str | None], list[Task]] = {}
@@ -83,6 +86,8 @@ class Supplies:
             study = self._request.study
             is_early = days is not None and study is not None and study.end < days.end
             return Supply(read, days, waits=[Supply(read, days).lack("coming")] * is_early)
+        if read.shared:
+            return Supply(read, days)
         made = self._holdings.made_in(read, days)
         keys = dict.fromkeys([*(it.key for it in self._makers(goal, read, days)), *(it.key for it in made)])
         fates = [self._fates[key] for key in keys if key in self._fates]
@@ -103,12 +108,13 @@ class Supplies:
         if any(it.days == days for it in kept):
             return supply._replace(is_absent=True, is_gone=True)
         # Rows that spilled over from a neighbour do not make a day.
-        sight = self._holdings.sight(read, days, is_over=not live and (days is None or days.end < self._request.today))
+        sight = self._sights.of(read, days, is_over=not live and (days is None or days.end < self._request.today))
         return supply._replace(
             version=max(supply.version, sight.version),
             names=sight.names,
             is_absent=not sight.names and not sight.is_undivided,
             is_gone=sight.is_gone,
+            is_undivided=sight.is_undivided,
         )
 
     def _debts(self, read: Table, days: Days | None) -> list[Lack]:
@@ -126,9 +132,12 @@ class Supplies:
         read, days = supply.read, supply.days
         if supply.waits:
             return supply
+        if read.shared:
+            # It grows without changing what was made from it, but must not have lost anything.
+            return supply._replace(waits=[supply.lack("gone")] * self._sights.of(read, days).is_gone)
         expired = [it for it in supply.entries if not self._holdings.is_present(it, read, days, self._request.run_id)]
         if not (supply.is_absent or supply.is_gone or expired):
-            return self._with_inherited(supply)
+            return self._unless_empty(goal, self._with_inherited(supply))
         # What a step has cleared away is missed only by a result that would be lost with it.
         is_cleared = supply.is_absent and supply.is_gone and bool(self._holdings.made_in(read, days))
         is_gone = bool(expired) or (
@@ -137,11 +146,15 @@ class Supplies:
         without = Supply(read, days, supply.version, names=supply.names, is_absent=not supply.names)
         if read.need == "none":
             return without
-        if not is_gone and result is None and is_before_owed(goal, ask, supply):
+        if not is_gone and result is None and is_before_owed(goal, self._as_owed(goal, ask, read), supply):
             return without._replace(is_unowed=True)
         if not is_gone and not is_required(goal, ask, supply):
             is_own = goal.task.unit != "day" and days is not None and goal.slot and days.start >= goal.slot.start
             return without._replace(lacks=[without.lack("unplanned")] if is_own else [])
+        makers = self._makers(goal, read, days)
+        if not is_gone and makers and not any(self._request.sets_dates_of(it.task) for it in makers):
+            # The user's own dates leave it out. The step does without it if it can.
+            return without._replace(lacks=[without.lack("unplanned")])
         obtained = self._obtain(
             goal, ask, result, without, is_gone, [it.days for it in expired] + [days] * supply.is_absent
         )
@@ -149,6 +162,22 @@ class Supplies:
             return obtained
         rest = [it for it in supply.entries if it not in expired]
         return self._with_inherited(obtained._replace(entries=rest, first=[*supply.first, *obtained.first]))
+
+    def _as_owed(self, goal: Goal, ask: Ask, read: Table) -> Ask:
+        """A schedule that only reads what another makes owes nothing from before that one's first day."""
+        if not ask.whole or ask.days is None or self._makers(goal, read, None):
+            return ask
+        starts = [line.first_day for line in self._ledger.lines.values() if read.id in line.tables and line.first_day]
+        return ask._replace(days=ask.days._replace(start=max(ask.days.start, min(starts, default=ask.days.start))))
+
+    def _unless_empty(self, goal: Goal, supply: Supply) -> Supply:
+        """Most steps take a day with no rows in their stride. One that has failed on it waits, or is left out."""
+        is_given_up = supply.read.unit == "day" and self._ledger.is_given_up(supply.days)
+        if not (is_given_up or self._holdings.has_failed_on_empty(goal.task)) or not self._holdings.starves(supply):
+            return supply
+        if is_given_up:
+            return supply._replace(is_absent=True, lacks=[*supply.lacks, supply.lack("missing")])
+        return supply._replace(waits=[supply.lack("empty")])
 
     def _obtain(
         self, goal: Goal, ask: Ask, result: Made | None, without: Supply, is_gone: bool, slots: Sequence[Days | None]
@@ -159,7 +188,7 @@ class Supplies:
         is_given_up = read.unit == "day" and self._ledger.is_given_up(days)
         if is_gone and result is not None and not any(it.days and days and it.days.covers(days) for it in result.lacks):
             is_given_up = is_given_up and give_up is not None and days is not None and give_up.covers(days)
-        can_be_made = is_gone or not (is_given_up or read.unit == "span" or self._is_coming(days))
+        can_be_made = is_gone or not (is_given_up or read.span is not None or self._is_coming(days))
         makers = [it for slot in dict.fromkeys(slots) for it in self._makers(goal, read, slot)] if can_be_made else []
         fates = [self._make(it, ask, goal) for it in makers]
         if fates and all(fate.state == MAKE for fate in fates):

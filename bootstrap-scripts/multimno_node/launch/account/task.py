@@ -6,6 +6,7 @@ import itertools
 from typing import NamedTuple, Sequence
 
 from ..manifest import Step, Table
+from ..templates import placeholders_in
 from .days import DAY, Days, month_at, month_number
 from .entries import Key, Part
 
@@ -26,6 +27,8 @@ class Task(NamedTuple):
     writes: Sequence[Table] = ()
     # The run that this launch resumes had got past it.
     finished_before: bool = False
+    # Some of its input is not known, or cannot be reached.
+    is_blind: bool = False
 
     @property
     def name(self) -> str:
@@ -50,6 +53,13 @@ class Task(NamedTuple):
             return [((STEP_COLUMN, self.step.key),) if self.writes else ()]
         columns = sorted(self.step.tables.parts.items())
         return list(itertools.product(*([(column, value) for value in values] for column, values in columns)))
+
+    def can_make(self, part: Part) -> bool:
+        """Its own parts, and those that differ from them only in columns whose values it is handed."""
+        handed = {it.get("value") for it in placeholders_in([self.step.action, self.step.files])}
+        own = {pair for it in self.parts for pair in it}
+        is_alike = [column for column, _ in part] == [column for column, _ in self.parts[0]]
+        return is_alike and all(pair in own or f"part.{pair[0]}" in handed for pair in part)
 
     @property
     def knows_its_days(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Iterable, Sequence
 
 from .days import Days, describe
-from .entries import Lack, merged
+from .entries import Lack, Source, merged
 from .fate import CHANGED, FOUND, KEEP, UNOWED, WAIT, Fate
 from .task import STEP_COLUMN, Task
 
@@ -17,6 +17,7 @@ WHY = {
     "missing": "which is missing",
     "gone": "which has expired or was deleted, in whole or in part",
     "misnamed": "whose folder the step finds only if it is named like year=2023/month=1/day=8",
+    "empty": "which has no rows, and the step fails on that",
     "unplanned": "which no run will make by itself; make it with period=, or change the months",
 }
 
@@ -39,6 +40,13 @@ def describe_lacks(lacks: Iterable[Lack]) -> str:
     for lack in merged(lacks):
         tables.setdefault(lack.table, []).extend(map(str, filter(None, [lack.days])))
     return " and ".join(f"{table} {', '.join(ranges)}".strip() for table, ranges in tables.items())
+
+
+def describe_thinning(table: str, source: Source) -> str:
+    return (
+        f"{table}{for_days([source.days])} has lost {len(source.lost)} of its {len(source.objects)} objects, which is "
+        f"taken for expiry; if they were withdrawn as a correction, launch with accept-input={source.days or '<a day>'}"
+    )
 
 
 def describe_invocation(task: Task, invocation: Invocation) -> str:

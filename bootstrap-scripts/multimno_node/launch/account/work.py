@@ -67,6 +67,9 @@ def extends(task: Task, earlier: Invocation, later: Invocation) -> bool:
     period = task.step.period
     if period is None or period.one_at_a_time or task.unit == "span" or earlier.days is None or later.days is None:
         return False
+    # Each must find only the new rows of the one before it, and the old ones go only when an invocation has ended.
+    if any(it.carried and not it.cleared for it in task.writes) and earlier.fates[-1].entry is not None:
+        return False
     return earlier.days.end + DAY == later.days.start and earlier.is_skipped == later.is_skipped
 
 

@@ -55,7 +55,7 @@ def report_waiting(
         lack.days
         for it in waiting
         for lack in it.waits
-        if lack.why == "missing" and lack.days and lack.days.length < 28
+        if lack.why in ("missing", "empty") and lack.days and lack.days.length < 28
     ]
     advice = (
         f"a later launch makes these once the input is there; to go on without it, launch with give-up={days[0]}"

@@ -1,12 +1,13 @@
 """Runs one invocation, in an order that leaves the account true wherever the launch is killed.
 
 A result is replaced by writing the new one beside it and then deleting it, so a step that fails, or whose input expires
-under it, costs nothing. Only a step that would read its own earlier rows has them deleted first.
+under it, costs nothing. Only a step that would read those very rows has them deleted first.
 """
 
 from __future__ import annotations
 
-from typing import Mapping
+import contextlib
+from typing import AbstractSet, Iterator, Mapping
 
 from ...errors import NodeError
 from ..account.booking import enter_invocation, enter_loss
@@ -32,6 +33,7 @@ from .workspace import Workspace
 
 # The journal is written with every ledger, so a long backfill moves it to the shards as it goes.
 LONGEST_JOURNAL = 500
+Inputs = Mapping[Look, AbstractSet[str]]
 
 
 class InputLost(Exception):
@@ -80,7 +82,7 @@ class Invoker:
             return execute(command, launch, self._lock)
 
         inputs = self._inputs_of(invocation)
-        deletes_first = task.step.tables is None or any(it.reread or it.carried for it in task.writes)
+        deletes_first = task.step.tables is None or any(it.reread for it in task.writes)
         doomed = invocation.replaced if deletes_first else {}
         if doomed or invocation.clears:
             self._require(task, inputs, self._books.surveyor.look(inputs))
@@ -98,37 +100,43 @@ class Invoker:
         except Ended:
             self._note_failure(attempt, before)
             raise
-        # What it carries over, it may itself have replaced.
-        inputs = {look: names for look, names in inputs.items() if look.table not in attempt.outputs}
         if code != 0:
             left = self._note_failure(attempt, before)
-            if left is not None and inputs:
-                self._undo_unless_intact(task, inputs, self._books.surveyor.look(inputs), left)
+            if left is not None:
+                self._undo_if_excused(task, invocation, inputs, left, code)
             return code
         self._finish(task, invocation._replace(replaced={}) if doomed else invocation, attempt, before, inputs)
         return 0
 
-    def _undo_unless_intact(
-        self, task: Task, inputs: Mapping[Look, set[str]], listings: Mapping[Look, Listing], changes: Changes
-    ) -> None:
+    def _undo_if_excused(self, task: Task, invocation: Invocation, inputs: Inputs, left: Changes, code: int) -> None:
+        """A failure that its input explains holds up only the days concerned."""
+        holdings = Holdings(self._ledger, self._books.facts)
+        supplies = [supply for fate in invocation.fates for supply in fate.supplies]
+        with self._undoing(left):
+            self._require(task, inputs, self._books.surveyor.look(inputs))
+            if code == 1 and not holdings.has_failed_on_empty(task) and any(map(holdings.starves, supplies)):
+                self._books.facts.failed_on_empty.add(task.number)
+                raise InputLost(f"{task.name} failed on input that has no rows, and is planned again without that")
+
+    @contextlib.contextmanager
+    def _undoing(self, changes: Changes) -> Iterator[None]:
         try:
-            self._require(task, inputs, listings)
+            yield
         except InputLost:
             self._books.places.delete(changes.added)
             self._ledger.attempt = None
             self.save()
             raise
 
-    def _finish(
-        self, task: Task, invocation: Invocation, attempt: Attempt, before: Before, inputs: Mapping[Look, set[str]]
-    ) -> None:
+    def _finish(self, task: Task, invocation: Invocation, attempt: Attempt, before: Before, inputs: Inputs) -> None:
         outputs = before.looks()
         listings = self._books.surveyor.look([*outputs.values(), *inputs])
         after = {table: listings[look] for table, look in outputs.items()}
         changes = before.compare(after, attempt.clears)
         if attempt.clears:
             self._ledger.clear(attempt.clears, task.step.key)
-        self._undo_unless_intact(task, inputs, listings, changes)
+        with self._undoing(changes):
+            self._require(task, inputs, listings)
         # A step that clears has made all that is there, also where a store cannot tell it from what was.
         changes = changes._replace(
             added={**changes.added, **{it: sorted(after[it]) for it in attempt.clears if it in after}}
@@ -165,11 +173,11 @@ class Invoker:
             self.save()
 
     def _inputs_of(self, invocation: Invocation) -> dict[Look, set[str]]:
-        """The objects that it is to read, as the plan saw them or as this launch has made them."""
+        """The objects that it is to read, as the plan saw them or as this launch has made them; but for its own."""
         facts = self._books.facts
         holdings = Holdings(self._ledger, facts)
         inputs: dict[Look, set[str]] = {}
-        for supply in (it for fate in invocation.fates for it in fate.supplies if it.read.id):
+        for supply in (it for fate in invocation.fates for it in fate.supplies if it.read.id and not it.read.carried):
             look = Look(supply.read.id, supply.read.unit, supply.days, as_source=bool(supply.names))
             if look not in inputs:
                 inputs[look] = {
@@ -178,7 +186,7 @@ class Invoker:
                 }
         return {look: names for look, names in inputs.items() if names}
 
-    def _require(self, task: Task, inputs: Mapping[Look, set[str]], listings: Mapping[Look, Listing]) -> None:
+    def _require(self, task: Task, inputs: Inputs, listings: Mapping[Look, Listing]) -> None:
         lost = [
             f"{look.table}/{name}" for look, names in inputs.items() for name in names if name not in listings[look]
         ]

@@ -6,7 +6,7 @@ from typing import Any, Collection, Sequence
 
 from ...stores import Store
 from ..account.booking import enter_sightings
-from ..account.entries import Objects, entry_from_json, entry_to_json
+from ..account.entries import Objects, Source, entry_from_json, entry_to_json
 from ..account.facts import SUPPOSED, Facts, Listing, Look
 from ..account.folders import place_of
 from ..account.format_one import migrate
@@ -16,7 +16,6 @@ from ..account.request import Request
 from ..account.task import Task
 from ..layout import (
     ACCOUNT_FORMAT,
-    FIRST_LEDGER,
     LEDGER,
     damaged,
     decode_document,
@@ -25,6 +24,7 @@ from ..layout import (
     receipt_key,
     shard_key,
 )
+from .migration import Migration
 from .places import Places
 from .walk import Surveyor
 
@@ -39,7 +39,9 @@ class Books:
         self.surveyor = Surveyor(places)
         self.facts = Facts()
         self._home: Store = places.home
-        self._first_ledger: bytes | None = None
+        self.migration: Migration | None = None
+        # Input that has just been seen to lose some of its objects.
+        self.thinned: list[Source] = []
         self.ledger = self._read_ledger()
         # Until the launch goes ahead: the objects that it will then delete, and the keys of those that it will copy.
         self.doomed: dict[str, set[str]] = {}
@@ -50,17 +52,19 @@ class Books:
         if content is None:
             return Ledger({})
         version, fields = decode_versioned(content, place, ACCOUNT_FORMAT)
-        self._first_ledger = content if version == 1 else None
         try:
-            return migrate(fields) if version == 1 else Ledger(fields)
+            ledger = migrate(fields) if version == 1 else Ledger(fields)
         except MALFORMED:
             raise damaged(place) from None
+        if version == 1:
+            self.migration = Migration(self._home, content, ledger, self.surveyor, self.read_receipts)
+            self.facts.receipts.update(self.migration.receipts)
+        return ledger
 
     def encode_ledger(self) -> bytes:
-        """The first time, it keeps a copy of a ledger of format 1, for whoever must go back."""
-        if self._first_ledger is not None:
-            self._home.write(FIRST_LEDGER, self._first_ledger)
-            self._first_ledger = None
+        if self.migration is not None:
+            self.migration.store()
+            self.migration = None
         return encode_document(self.ledger.to_json(), version=ACCOUNT_FORMAT)
 
     def fold_journal(self) -> None:
@@ -111,6 +115,7 @@ class Books:
                 facts.receipts.update({it: receipts.get(it, {}).get("added") for it in facts.missed_receipts})
             elif plan.sightings:
                 enter_sightings(self.ledger, plan.sightings)
+                self.thinned += [it.source for it in plan.sightings if it.is_thinned]
             else:
                 return plan
 

@@ -42,13 +42,15 @@ class Walk:
         return list(filter(None, (days.overlap(place.days) for days in own)))
 
     def enter(self, folders: Collection[str]) -> None:
+        """They lie side by side. Of input, one that is no partition holds no rows if there are date folders too."""
+        has_dates = any(is_date_folder(folder, self.scope.unit) for folder in folders)
         for folder in folders:
             place = place_of_folder(folder, self.scope.unit)
             wanted = sum(days.length for days in self._days_wanted_in(place))
             is_month = self.scope.unit == "day" and place.days is not None and "month" in place.columns
             # A folder that is no partition is read whole: what a failed job left in _temporary has any shape.
             is_whole = place.is_exact or "=" not in folder.rpartition("/")[2] or (is_month and wanted > MOST_DAYS_ALONE)
-            if wanted:
+            if wanted and not (has_dates and self.scope.as_source and "=" not in folder.rpartition("/")[2]):
                 (self.deep if is_whole else self.shallow).append(folder)
 
     def is_answered_by(self, folder: str, known: Collection[str]) -> bool:

@@ -216,8 +216,8 @@ const COMPONENTS: Readonly<Record<string, KnownComponent>> = {
     dates: 'month',
     reads: ['daily_permanence_score_data_silver', 'group_to_tile_data_silver', 'holiday_calendar_data_bronze'],
     writes: ['midterm_permanence_score_data_silver'],
-    // Its regularity days do not widen what it reads. A day's groups are there once that day's scores are.
-    uses: () => ({ daily_permanence_score_data_silver: EACH_SIDE, group_to_tile_data_silver: false }),
+    // Its regularity days do not widen what it reads.
+    uses: () => ({ daily_permanence_score_data_silver: EACH_SIDE, group_to_tile_data_silver: { shared: true } }),
   },
   LongtermPermanenceScore: {
     dates: 'span',
