@@ -31,8 +31,7 @@ class FolderStore(Store):
     def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
         for key, content in objects.items():
             target = Path(self.url_of(key))
-            partial = target.with_name(PARTIAL + os.urandom(8).hex())
-            target.parent.mkdir(parents=True, exist_ok=True)
+            partial = partial_beside(target)
             if isinstance(content, bytes):
                 partial.write_bytes(content)
             else:
@@ -83,6 +82,20 @@ class FolderStore(Store):
                 if not any(folder.startswith(target) for folder in left):
                     yield from self._walk(f"{key}/", left)
 
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
+        for name in names:
+            # A second name for a relative symbolic link would lead elsewhere.
+            original, copy = Path(self.url_of(source + name)).resolve(), Path(self.url_of(target + name))
+            # Renaming a link over another to the same file does nothing, and would leave the partial one behind.
+            if not original.is_file() or (copy.exists() and copy.samefile(original)):
+                continue
+            partial = partial_beside(copy)
+            try:
+                os.link(original, partial)
+            except OSError:
+                shutil.copyfile(original, partial)
+            partial.replace(copy)
+
     def _delete(self, keys: Sequence[str]) -> None:
         for key in keys:
             with contextlib.suppress(FileNotFoundError):
@@ -90,6 +103,11 @@ class FolderStore(Store):
             with contextlib.suppress(OSError):
                 for parent in list(Path(key).parents)[:-1]:
                     os.rmdir(self.url_of(str(parent)))
+
+
+def partial_beside(target: Path) -> Path:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    return target.with_name(PARTIAL + os.urandom(8).hex())
 
 
 def described(files: Iterable[tuple[str, os.DirEntry[str]]], tags: bool) -> Iterator[tuple[str, Stored]]:

@@ -8,7 +8,7 @@ import time
 from abc import ABC, abstractmethod
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Callable, Iterable, Mapping, NamedTuple, Sequence, TypeVar
+from typing import Callable, Collection, Iterable, Mapping, NamedTuple, Sequence, TypeVar
 
 from ..errors import NodeError
 
@@ -159,6 +159,13 @@ class Store(ABC):
                 return {key: found[key].size for key in keys[:limit]}
             asked *= 10
 
+    def copy(self, source: str, target: str, names: Collection[str]) -> None:
+        """From `source/name` to `target/name`, on the server, overwriting. A name that does not exist is no error."""
+        if names:
+            origin, place = prefix_of(source), prefix_of(target)
+            action = f"copy {self.url_of(origin)} to {self.url_of(place)}"
+            self._retry(action, lambda: self._copy(origin, place, sorted(set(names))))
+
     def delete(self, keys: str | Iterable[str]) -> None:
         """An object that is already gone is no error."""
         doomed = [keys] if isinstance(keys, str) else sorted(keys)
@@ -195,6 +202,9 @@ class Store(ABC):
 
     @abstractmethod
     def _sample(self, prefix: str, limit: int) -> Mapping[str, Stored]: ...
+
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
+        raise NotImplementedError
 
     @abstractmethod
     def _delete(self, keys: Sequence[str]) -> None: ...
