@@ -233,7 +233,7 @@ export interface TableWrite extends Table {
   readonly cleared?: boolean;
   /** It goes on from what it wrote for the day or month before. */
   readonly carried?: boolean;
-  /** It reads what is there for its own dates, so an earlier result must go before it runs. */
+  /** It reads what is there for its own dates, so an earlier result is set aside while it runs. */
   readonly reread?: boolean;
   /** It adds only rows that are not there, and later days use them, so no day's rows are ever deleted. */
   readonly shared?: boolean;

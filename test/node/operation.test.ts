@@ -394,6 +394,30 @@ describe('input that expires', () => {
     expect(operator.node.alerts(id)).toEqual(['missing-data']);
   });
 
+  test('costs no result of a step that reads back its own, and neither does a kill at any point', async () => {
+    const operator = running(['ContinuousTimeSegmentation'], { runs: { main: { halfWritten: 'discard' } } });
+    const flagged = `event_data_silver_flagged/${dayFolder(jan(8))}`;
+    for (const day of [8, 9]) operator.put(`event_cache/${dayFolder(jan(day))}/part-0`, 'first and last events');
+    operator.put(`${flagged}/part-0`, 'events');
+    await operator.byHand(jan(8));
+    const before = operator.rows('time_segments');
+    expect(Object.keys(before)).toHaveLength(2);
+    operator.put(`${flagged}/part-0`, 'corrected');
+    operator.arrange({ component: 'ContinuousTimeSegmentation', when: 'midway', what: 'expire', folder: flagged });
+    await operator.byHand(jan(8));
+    expect(operator.rows('time_segments')).toEqual(before);
+
+    operator.put(`${flagged}/part-0`, 'events');
+    let change = 1;
+    while ((await operator.killedAt(change++, `period=${jan(8)}`, 'force=true')).status !== 0) {
+      operator.expire('event_data_silver_flagged', jan(8));
+      await operator.byHand(jan(8));
+      expect([operator.rows('time_segments'), operator.rows('state')]).toEqual([before, {}]);
+      operator.put(`${flagged}/part-0`, 'events');
+    }
+    expect(change).toBeGreaterThan(10);
+  });
+
   test('in the folder that a step writes does not make it lose track of its rows', async () => {
     const operator = await done();
     operator
@@ -595,6 +619,20 @@ describe('a month', () => {
     expect(Object.keys(operator.rows(MIDTERM))).toEqual([`${MIDTERM}/year=2023/month=2`]);
     expect(operator.rows()).toEqual(operator.cleanRun(jan(20), '2023-03-01', { entries }));
     expect(operator.node.alerts(id)).toEqual([]);
+  });
+
+  test('that a schedule owes is made in part by a run with fixed dates, but not by a correction by hand', async () => {
+    const runs = { nightly: NIGHTLY, preview: { studyPeriod: { start: jan(1), end: jan(2) } } };
+    const operator = running(entries, { runs }).deliver('2022-12-31', '2023-02-02');
+    await operator.night(jan(3));
+    await operator.byHand(jan(2));
+    expect(operator.rows(MIDTERM)).toEqual({});
+
+    await operator.select('preview').succeed();
+    expect(operator.rows()).toEqual(operator.cleanRun(jan(1), jan(2), { entries, whole: false }));
+
+    await operator.night('2023-02-03');
+    expect(operator.rows()).toEqual(operator.cleanRun(jan(1), '2023-02-01', { entries }));
   });
 
   test('in a run of its own waits for the nightly days, and follows their corrections however old', async () => {

@@ -57,9 +57,10 @@ export function dayFolder(day: string): string {
   return `year=${year}/month=${month}/day=${number}`;
 }
 
-function rowsIn(home: string): Rows {
+function resultsIn(home: string, start: string): Rows {
   const rows: Rows = {};
-  for (const file of filesIn(home).filter((name) => path.basename(name).startsWith('part-'))) {
+  const files = filesIn(home).filter((name) => name.startsWith(start) && !name.includes('_bronze'));
+  for (const file of files.filter((name) => path.basename(name).startsWith('part-'))) {
     const lines = fs.readFileSync(path.join(home, file), 'utf8').split('\n').filter(Boolean);
     rows[path.dirname(file)] = [...(rows[path.dirname(file)] ?? []), ...lines].sort();
   }
@@ -171,8 +172,7 @@ export class Operator {
 
   /** Of the tables that the steps write, or of those whose names start in a certain way. */
   rows(start = ''): Rows {
-    const own = Object.entries(rowsIn(this.node.site.home));
-    return Object.fromEntries(own.filter(([folder]) => !folder.includes('_bronze') && folder.startsWith(start)));
+    return resultsIn(this.node.site.home, start);
   }
 
   /** Every file but the runs' records, with its content. */
@@ -229,7 +229,8 @@ export class Operator {
     );
     fs.writeFileSync(path.join(folder, 'clean.json'), pipelineJson(listed, [], path.join(this.project, 'general.ini')));
     execFileSync(PYTHON, [ORCHESTRATOR, 'clean.json'], { cwd: folder, env: {} });
-    const rows = Object.entries(rowsIn(path.join(folder, 'data')));
-    return Object.fromEntries(rows.filter(([name]) => !name.includes('_bronze') && name.startsWith(start)));
+    const rows = resultsIn(path.join(folder, 'data'), start);
+    if (Object.keys(rows).length === 0) throw new Error('the clean run gave no rows, so it would prove nothing');
+    return rows;
   }
 }

@@ -11,6 +11,7 @@ from ..stores import Store
 LEDGER = "state/ledger.json"
 FIRST_LEDGER = "state/ledger-format-1.json"
 ATTEMPT = "state/attempt.json"
+ASIDE = "state/aside"
 LOCKS = "state/locks"
 # Of the ledger and its shards. Every other document has format 1.
 ACCOUNT_FORMAT = 2

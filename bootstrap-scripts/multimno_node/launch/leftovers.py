@@ -7,6 +7,7 @@ from typing import Callable
 
 from .account.days import Days, joined
 from .account.entries import Objects
+from .tables.aside import put_back
 from .tables.attempts import Attempts, choice_needed, describe_attempt
 from .tables.books import Books
 from .tables.places import count
@@ -19,6 +20,8 @@ class Leftovers:
         self._deletions: list[tuple[Objects, str]] = []
         self._remarks: list[str] = []
         self.question: str | None = None
+        # Results that a launch had set aside when it was killed. The books do not show them until they are back.
+        self.aside: Objects = {}
         ledger = books.ledger
         if ledger.replacing is not None:
             replaced = books.read_receipts([ledger.replacing]).get(ledger.replacing, {}).get("replaced", {})
@@ -35,6 +38,7 @@ class Leftovers:
         assert attempt is not None
         left, what = Attempts(self._books).left_by(attempt), describe_attempt(attempt)
         self.question = choice_needed(attempt, left, choice)
+        self.aside = left.aside if left else {}
         if left is not None and left.cleared:
             ledger.clear(left.cleared, attempt.key)
         if left is not None and left.is_nothing:
@@ -57,6 +61,7 @@ class Leftovers:
         for objects, which in self._deletions:
             self._books.places.delete(objects)
             say(f"deleted the {count(objects)} object(s) {which}")
+        put_back(self._books.places, self.aside)
         for remark in self._remarks:
             say(remark)
         self._books.doomed = {}

@@ -8,7 +8,7 @@ from ..stores import Store
 from .account.booking import drop_debts, enrol, enter_absences, enter_waiting, give_up, matched_variants
 from .account.planning import Plan
 from .account.request import Request
-from .account.study_period import StudyPeriod
+from .account.study_period import Rolling, StudyPeriod
 from .account.task import Task
 from .account.wording import describe_thinning
 from .arguments import Arguments
@@ -93,7 +93,10 @@ class Run:
         launch.reporter.logs = LogFolder(self._logs)
         self._workspace.prepare(self._artifacts, self._renderer, launch.console)
         runner = StepRunner(launch, books, invoker, self._workspace, self._renderer, request)
-        waiting = runner.run_all(self._tasks, None if self._copy_seed() else plan.works)
+        has_more = self._copy_seed() or bool(self._leftovers.aside)
+        if has_more:
+            books.facts.forget(None)
+        waiting = runner.run_all(self._tasks, None if has_more else plan.works)
         if request.study is not None:
             books.ledger.advance_schedule(request.run_name, request.study)
         enter_absences(books.ledger, request.today)
@@ -138,6 +141,7 @@ class Run:
             first_day_not_over(launch, manifest, arguments),
             period,
             first_day=(first_day or period.days.start) if period is not None and period.is_rolling else None,
+            is_of_rolling_run=isinstance(manifest.period, Rolling),
             revision_days=manifest.revision_days if arguments.catch_up else 0,
             forced_from=forced_from,
             may_double=forced_from is not None and arguments.half_written == "keep",
@@ -177,6 +181,5 @@ class Run:
             return False
         self._seed.copy()
         self._books.supposed = ()
-        self._books.facts.forget(None)
         self._launch.console.say(f"copied {len(self._seed.missing)} file(s) of input data to the home folder")
         return True

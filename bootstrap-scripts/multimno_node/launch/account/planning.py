@@ -68,7 +68,7 @@ class Planner:
 
     def _examine(self, task: Task) -> None:
         wanted = wanted_slots(task, self._tasks, self._request)
-        self._asked[task.number] = asks_of(task, wanted, self._request, self._ledger)
+        self._asked[task.number] = asks_of(task, wanted, self._request, self._ledger, self._has_result)
         pending = {goal.key: (goal, Ask()) for goal in self._made_in(task, self._days_to_review(task))}
         pending.update({goal.key: (goal, ask) for goal, ask in self._asked[task.number]})
         queue = sorted(pending.values(), key=lambda it: in_order(it[0]), reverse=True)
@@ -104,7 +104,10 @@ class Planner:
         for days in ranges:
             slots.update(self._holdings.spans_in(task.table, days) if task.unit == "span" else task.slots(days))
         goals = (Goal(task, part, slot) for slot in slots for part in task.parts)
-        return [goal for goal in goals if any(map(self._holdings.is_live, self._holdings.entries(goal)))]
+        return [goal for goal in goals if self._has_result(goal)]
+
+    def _has_result(self, goal: Goal) -> bool:
+        return any(map(self._holdings.is_live, self._holdings.entries(goal)))
 
     def _choose(self, wanted: Fate) -> None:
         """Along with all that it needs, and all that goes with it."""

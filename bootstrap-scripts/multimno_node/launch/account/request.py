@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Collection, NamedTuple, Sequence
+from typing import Callable, Collection, NamedTuple, Sequence
 
 from .days import DAY, Days, hull
-from .ledger import Debt, Ledger
+from .ledger import Ledger
 from .study_period import StudyPeriod
 from .task import Goal, Task
 
@@ -33,6 +33,8 @@ class Request(NamedTuple):
     period: StudyPeriod | None = None
     # Of the schedule, if the period is rolling.
     first_day: date | None = None
+    # The run's own period is rolling, whatever this launch was given.
+    is_of_rolling_run: bool = False
     revision_days: int = 0
     # The number of the first task that is forced.
     forced_from: int | None = None
@@ -81,12 +83,18 @@ def wanted_slots(task: Task, tasks: Sequence[Task], request: Request) -> list[Da
     return list(dict.fromkeys(slot for days in wanted_ranges(task, tasks, request.period) for slot in task.slots(days)))
 
 
-def asks_of(task: Task, slots: Sequence[Days | None], request: Request, ledger: Ledger) -> list[tuple[Goal, Ask]]:
+def asks_of(
+    task: Task, slots: Sequence[Days | None], request: Request, ledger: Ledger, has_result: Callable[[Goal], bool]
+) -> list[tuple[Goal, Ask]]:
     """The partitions of the period, and those that earlier launches had to leave."""
-    asks = []
+    asks = {}
     for part in task.parts:
-        debts: dict[Days | None, Debt] = ledger.debts[task.table, part]
-        own = {slot: Ask(debt.asked, debt.whole) for slot, debt in debts.items() if (slot is None) == (not task.unit)}
-        own.update({slot: request.ask(task).joined(own.get(slot, Ask())) for slot in slots})
-        asks += [(Goal(task, part, slot), ask) for slot, ask in own.items()]
-    return asks
+        debts = {it: debt for it, debt in ledger.debts[task.table, part].items() if (it is None) == (not task.unit)}
+        for slot in dict.fromkeys([*debts, *slots]):
+            goal, debt = Goal(task, part, slot), debts.get(slot)
+            asks[goal.key] = goal, Ask(debt.asked, debt.whole) if debt else Ask()
+        for goal, owed in (asks[Goal(task, part, slot).key] for slot in slots):
+            # A correction by hand to a schedule's days must not publish part of a month that the schedule owes whole.
+            holds = not owed.whole or (request.is_of_rolling_run and not has_result(goal))
+            asks[goal.key] = goal, request.ask(task).joined(owed if holds else Ask())
+    return list(asks.values())

@@ -1,7 +1,7 @@
 """Runs one invocation, in an order that leaves the account true wherever the launch is killed.
 
 A result is replaced by writing the new one beside it and then deleting it, so a step that fails, or whose input expires
-under it, costs nothing. Only a step that would read those very rows has them deleted first.
+under it, costs nothing. For a step that would read those very rows, they are set aside meanwhile.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ from ..context import Launch
 from ..layout import LEDGER, encode_document, receipt_key
 from ..lock.lock import Lock
 from ..outcome import Ended
+from ..tables.aside import as_set_aside, can_set_aside, put_back, set_aside
 from ..tables.attempts import Attempts, Before, Changes
 from ..tables.books import Books
 from ..tables.places import count
@@ -82,11 +83,13 @@ class Invoker:
             return execute(command, launch, self._lock)
 
         inputs = self._inputs_of(invocation)
-        deletes_first = task.step.tables is None or any(it.reread for it in task.writes)
-        doomed = invocation.replaced if deletes_first else {}
+        rereads = any(it.reread for it in task.writes)
+        aside = invocation.replaced if rereads and can_set_aside(invocation.replaced) else {}
+        # Nothing says what a step with no tables reads, or that it only adds.
+        doomed = invocation.replaced if task.step.tables is None or (rereads and not aside) else {}
         if doomed or invocation.clears:
             self._require(task, inputs, self._books.surveyor.look(inputs))
-        attempt, before = self._attempts.begin(launch.run_id, task, invocation, doomed)
+        attempt, before = self._attempts.begin(launch.run_id, task, invocation, doomed, aside)
         self._warn_of_strangers(task, before, invocation)
         ledger.attempt = attempt
         if doomed:
@@ -95,6 +98,7 @@ class Invoker:
             ledger.clear(invocation.clears, task.step.key)
         self.save()
         self._delete(task, doomed)
+        set_aside(self._books.places, aside)
         try:
             code = execute(command, launch, self._lock)
         except Ended:
@@ -124,6 +128,7 @@ class Invoker:
             yield
         except InputLost:
             self._books.places.delete(changes.added)
+            put_back(self._books.places, changes.aside)
             self._ledger.attempt = None
             self.save()
             raise
@@ -135,7 +140,7 @@ class Invoker:
         changes = before.compare(after, attempt.clears)
         if attempt.clears:
             self._ledger.clear(attempt.clears, task.step.key)
-        with self._undoing(changes):
+        with self._undoing(before.left_in(after, attempt.clears)):
             self._require(task, inputs, listings)
         # A step that clears has made all that is there, also where a store cannot tell it from what was.
         changes = changes._replace(
@@ -150,9 +155,10 @@ class Invoker:
         self, task: Task, invocation: Invocation, name: str, changes: Changes, read: Mapping[Look, Listing]
     ) -> None:
         ledger = self._ledger
-        replaced = {
+        replaced: Objects = {
             it: sorted(set(names) - set(changes.added.get(it, ()))) for it, names in invocation.replaced.items()
         }
+        replaced = as_set_aside(changes.aside) if changes.aside else replaced
         sources: dict[str, dict[str, list[object]]] = {}
         for look, listing in read.items():
             sources.setdefault(look.table, {}).update({key: [it.size, it.tag] for key, it in listing.items()})
@@ -216,6 +222,7 @@ class Invoker:
         try:
             self._lock.confirm()
             changes = self._attempts.record_failure(attempt, before)
+            put_back(self._books.places, before.aside)
             if changes is not None and changes.cleared:
                 self._ledger.clear(changes.cleared, attempt.key)
             if changes is not None and changes.is_nothing:

@@ -26,6 +26,7 @@ class Changes(NamedTuple):
     altered: Sequence[str] = ()
     # Tables that the step did clear.
     cleared: Sequence[str] = ()
+    aside: Mapping[str, Sequence[str]] = {}
 
     @property
     def is_nothing(self) -> bool:
@@ -43,10 +44,18 @@ class Before(NamedTuple):
     written: Mapping[str, Mapping[str, str]] = {}
     # It is known only to add, so objects that go meanwhile have expired.
     only_adds: bool = False
+    # Those that are moved away while it runs, and put back unless it succeeds.
+    aside: Mapping[str, Sequence[str]] = {}
 
     def to_json(self) -> dict[str, Any]:
         scopes = {table: [unit, str(days)] for table, (unit, days) in self.scopes.items()}
-        return {"before": self.sizes, "scopes": scopes, "written": self.written, "onlyAdds": self.only_adds}
+        return {
+            "before": self.sizes,
+            "scopes": scopes,
+            "written": self.written,
+            "onlyAdds": self.only_adds,
+            "aside": self.aside,
+        }
 
     def looks(self) -> dict[str, Look]:
         return {table: Look(table, *self.scopes.get(table, (None, None))) for table in self.sizes}
@@ -67,12 +76,20 @@ class Before(NamedTuple):
                 rewritten.append(table)
             else:
                 added[table] = sorted(new)
-        return Changes(added, rewritten, altered, cleared)
+        return Changes(added, rewritten, altered, cleared, self.aside)
+
+    def left_in(self, after: Mapping[str, Listing], clears: Sequence[str]) -> Changes:
+        """For an invocation that is undone. An object that was set aside may be back already, written anew."""
+        changes = self.compare(after, clears)
+        added = {it: sorted(set(names) - set(self.aside.get(it, ()))) for it, names in changes.added.items()}
+        return changes._replace(added=added)
 
 
 def before_from_json(fields: Mapping[str, Any]) -> Before:
     scopes = {table: (unit, parse_range(days)) for table, (unit, days) in fields.get("scopes", {}).items()}
-    return Before(fields["before"], scopes, fields.get("written", {}), fields.get("onlyAdds", False))
+    return Before(
+        fields["before"], scopes, fields.get("written", {}), fields.get("onlyAdds", False), fields.get("aside", {})
+    )
 
 
 class Attempts:
@@ -80,7 +97,9 @@ class Attempts:
         self._home = books.places.home
         self._surveyor = books.surveyor
 
-    def begin(self, run_id: str, task: Task, invocation: Invocation, doomed: Objects) -> tuple[Attempt, Before]:
+    def begin(
+        self, run_id: str, task: Task, invocation: Invocation, doomed: Objects, aside: Objects
+    ) -> tuple[Attempt, Before]:
         """`doomed` objects count as the attempt's own, so any that a crash leaves are found as half-written."""
         tables = [table.id for table in task.writes]
         token = os.urandom(8).hex()
@@ -92,7 +111,7 @@ class Attempts:
             for table in task.writes
             if table.unit and invocation.days and table.id not in invocation.clears
         }
-        before = Before({table: {} for table in tables}, scopes, only_adds=task.step.tables is not None)
+        before = Before({table: {} for table in tables}, scopes, only_adds=task.step.tables is not None, aside=aside)
         sizes, written = {}, {}
         for table, listing in self.look(before).items():
             gone = set(doomed.get(table, ()))
@@ -114,7 +133,7 @@ class Attempts:
         if not attempt.outputs:
             return None
         self._surveyor.forget()
-        changes = before.compare(self.look(before), attempt.clears)
+        changes = before.left_in(self.look(before), attempt.clears)
         if not changes.is_nothing:
             fields = {"token": attempt.token, **before.to_json(), "changes": changes._asdict()}
             self._home.write(ATTEMPT, encode_document(fields))
@@ -127,7 +146,7 @@ class Attempts:
             return None
         if "changes" not in saved:
             before = before_from_json(saved)
-            return before.compare(self.look(before), attempt.clears)
+            return before.left_in(self.look(before), attempt.clears)
         changes = Changes(**saved["changes"])
         now = self.look(before_from_json({"before": changes.added, **saved}))
         return changes._replace(
