@@ -625,7 +625,7 @@ describe('a month', () => {
     const runs = { nightly: NIGHTLY, preview: { studyPeriod: { start: jan(1), end: jan(2) } } };
     const operator = running(entries, { runs }).deliver('2022-12-31', '2023-02-02');
     await operator.night(jan(3));
-    await operator.byHand(jan(2));
+    await operator.byHand(jan(2), `now=${jan(4)}`);
     expect(operator.rows(MIDTERM)).toEqual({});
 
     await operator.select('preview').succeed();

@@ -16,6 +16,9 @@ FOUND = "found"
 # It began before the first day that is asked for.
 UNOWED = "unowed"
 
+# Why a result cannot be replaced, whatever input comes: its objects are not known, or hold days that are not asked for.
+IRREPLACEABLE = ("unknown", "tied")
+
 CHANGED = "its input changed"
 FORCED = "it is forced"
 NEEDED = "another partition needs it or shares its objects"
@@ -68,4 +71,4 @@ class Fate(NamedTuple):
     @property
     def is_stuck(self) -> bool:
         """It has a result that can never be made again, which is therefore used as it is."""
-        return self.state == WAIT and self.is_live and any(lack.why == "gone" for lack in self.waits)
+        return self.state == WAIT and self.is_live and any(lack.why in ("gone", *IRREPLACEABLE) for lack in self.waits)

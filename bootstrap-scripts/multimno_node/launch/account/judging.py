@@ -137,7 +137,6 @@ class Judge:
     def _prepare(self, fate: Fate, found: Sequence[Supply]) -> Fate:
         goal, ask, slot, study = fate.goal, fate.ask, fate.goal.slot, self._request.study
         task = goal.task
-        own = Lack(task.table_name, "coming", slot)
         if ask.whole and ask.days and slot and study and task.unit != "day" and not task.knows_its_days:
             if slot.start < ask.days.start:
                 return fate._replace(state=UNOWED)
@@ -159,7 +158,8 @@ class Judge:
         if useless and (result is not None or not is_given_up):
             waits = [it.lack("missing" if result is None else "gone") for it in useless]
         if not waits and task.number < self._first_open:
-            waits = [own]
+            # The next launch plans for it in time.
+            waits = [Lack(task.table_name, "coming", slot)]
         if waits:
             return fate._replace(state=WAIT, waits=merged(waits))
         changes = fate.changes or (

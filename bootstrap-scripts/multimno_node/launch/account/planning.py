@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import Iterable, Mapping, NamedTuple, Sequence
 
 from ..outcome import Refused
-from .days import DAY, Days, describe, hull
+from .days import DAY, Days
 from .entries import Key, Lack
-from .erasing import refuse_to_erase
 from .facts import Facts
-from .fate import FORCED, MAKE, UNOWED, WAIT, Fate
+from .fate import FORCED, IRREPLACEABLE, MAKE, UNOWED, WAIT, Fate
 from .holdings import Holdings
 from .judging import Judge
 from .ledger import Ledger
+from .refusals import refuse_to_erase, refuse_to_force
 from .request import Ask, Request, asks_of, wanted_slots
 from .sights import Sighting, Sights
 from .task import Goal, Task, days_that_read
-from .wording import describe_lacks, notes_on, slots_text
+from .wording import notes_on, slots_text
 from .work import Work, invocations_of, unaccounted_work
 
 
@@ -176,7 +176,7 @@ class Planner:
             if it.replaces
         }
         notes = notes_on(task, [it for it in fates if it.goal.key in asked or it.state == WAIT], chosen, list(behind))
-        waiting = [it for it in fates if it.state == WAIT and all(lack.why not in UNDOABLE for lack in it.waits)]
+        waiting = [it for it in fates if it.state == WAIT and all(lack.why not in IRREPLACEABLE for lack in it.waits)]
         notes += self._notes_on_doubling(task, chosen)
         rest = "already done" if any(it.state != UNOWED for it in fates) else "has nothing to do"
         return Work(task, invocations_of(task, chosen, self._holdings), waiting, notes, rest)
@@ -198,38 +198,6 @@ class Planner:
             fates = (self._judge.fates[goal.key] for goal in self._examined.get(work.task.number, ()))
             refuse_to_force(work.task, [it for it in fates if it.reason == FORCED and it.state == WAIT], self._request)
             refuse_to_erase(work, self._request, self._ledger, self._holdings, facts)
-
-
-# These never reach the account: no input will come for them.
-UNDOABLE = ("unknown", "tied")
-
-
-def refuse_to_force(task: Task, fates: Sequence[Fate], request: Request) -> None:
-    """Days that are there only as neighbours of the study period are simply kept."""
-    study = request.study
-    own = [it for it in fates if it.is_live and (not study or not it.goal.slot or it.goal.slot.overlap(study))]
-    lacks = [lack for fate in own for lack in fate.waits]
-    results = f"its results for {describe(it.goal.slot for it in own)}" if own and own[0].goal.slot else "its results"
-    start = f"{task.name} appends, so running it again would double its rows, and"
-    if any(lack.why == "unknown" for lack in lacks):
-        raise Refused(
-            f"{start} it is not known which objects hold {results}; delete them yourself. "
-            "With force=true half-written=keep it runs beside what is there"
-        )
-    tied = [lack.days for lack in lacks if lack.why == "tied" and lack.days]
-    if tied and task.step.period is not None:
-        core = hull(tied).widened(-task.step.period.days_before, -task.step.period.days_after)
-        raise Refused(
-            f"{start} its results for {describe(tied)} were made in one go, and can only be replaced together; "
-            f"launch with period={hull([study, core]) if study else hull(tied)}"
-        )
-    gone = [lack for lack in lacks if lack.why == "gone"]
-    if gone:
-        raise Refused(
-            f"{task.name} cannot make {results} again without {describe_lacks(gone)}, so they stay as they are. "
-            "Put that input back, or start after this step with from-step=<name>. If files were withdrawn on purpose, "
-            "add accept-input=<days>"
-        )
 
 
 def plan_launch(tasks: Sequence[Task], request: Request, ledger: Ledger, facts: Facts, first: int = 0) -> Plan:

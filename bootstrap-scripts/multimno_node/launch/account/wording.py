@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Iterable, Sequence
 
 from .days import Days, describe
 from .entries import Lack, Source, merged
-from .fate import CHANGED, FOUND, KEEP, UNOWED, WAIT, Fate
+from .fate import CHANGED, FOUND, IRREPLACEABLE, KEEP, UNOWED, WAIT, Fate
 from .task import STEP_COLUMN, Task
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def notes_on(task: Task, examined: Sequence[Fate], chosen: Sequence[Fate], behin
         "owes nothing",
         ", which began before the first day that is asked for",
     )
-    unknown = [it for it in examined if it.state == WAIT and any(lack.why not in WHY for lack in it.waits)]
+    unknown = [it for it in examined if it.state == WAIT and any(lack.why in IRREPLACEABLE for lack in it.waits)]
     note(unknown, "keeps its outdated results", ", since it cannot delete them alone")
     skipped = [it for it in chosen if it.skipped]
     note(skipped, "is left out", f", since {describe_lacks(lack for it in skipped for lack in it.lacks)} is given up")

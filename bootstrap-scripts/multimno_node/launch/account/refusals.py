@@ -1,22 +1,56 @@
-"""Keeps a step that deletes its whole table from taking what is not its run's."""
+"""Refuses a launch, before it has changed anything, that would lose or double rows."""
 
 from __future__ import annotations
 
+from typing import Sequence
+
 from ..manifest import Table
 from ..outcome import Refused
-from .days import describe
+from .days import describe, hull
 from .facts import Facts, Look
+from .fate import Fate
 from .folders import is_data
 from .format_one import is_inferred
 from .holdings import Holdings
 from .ledger import Ledger
 from .request import Request
+from .task import Task
+from .wording import describe_lacks
 from .work import Work
 
 KEEP_THEM = "have the step append (for Multimno: settings: { DEFAULT: { clear_destination_directory: false } })"
 
 
+def refuse_to_force(task: Task, fates: Sequence[Fate], request: Request) -> None:
+    """Days that are there only as neighbours of the study period are simply kept."""
+    study = request.study
+    own = [it for it in fates if it.is_live and (not study or not it.goal.slot or it.goal.slot.overlap(study))]
+    lacks = [lack for fate in own for lack in fate.waits]
+    results = f"its results for {describe(it.goal.slot for it in own)}" if own and own[0].goal.slot else "its results"
+    start = f"{task.name} appends, so running it again would double its rows, and"
+    if any(lack.why == "unknown" for lack in lacks):
+        raise Refused(
+            f"{start} it is not known which objects hold {results}; delete them yourself. "
+            "With force=true half-written=keep it runs beside what is there"
+        )
+    tied = [lack.days for lack in lacks if lack.why == "tied" and lack.days]
+    if tied and task.step.period is not None:
+        core = hull(tied).widened(-task.step.period.days_before, -task.step.period.days_after)
+        raise Refused(
+            f"{start} its results for {describe(tied)} were made in one go, and can only be replaced together; "
+            f"launch with period={hull([study, core]) if study else hull(tied)}"
+        )
+    gone = [lack for lack in lacks if lack.why == "gone"]
+    if gone:
+        raise Refused(
+            f"{task.name} cannot make {results} again without {describe_lacks(gone)}, so they stay as they are. "
+            "Put that input back, or start after this step with from-step=<name>. If files were withdrawn on purpose, "
+            "add accept-input=<days>"
+        )
+
+
 def refuse_to_erase(work: Work, request: Request, ledger: Ledger, holdings: Holdings, facts: Facts) -> None:
+    """A step that deletes its whole table must not take what is not its run's."""
     cleared = {table for invocation in work.invocations for table in invocation.clears}
     for table in (it for it in work.task.writes if it.id in cleared and not ledger.table(it.id).is_abandoned):
         check_table(table, work, request, holdings, facts)
