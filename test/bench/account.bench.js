@@ -32,8 +32,6 @@ function dayFolder(home, table, day) {
 function makeNode(root, manifest) {
   const python = run('python3', ['-c', 'import sys; print(sys.executable)']).stdout.trim();
   const site = { artifacts: `${root}/artifacts`, home: `${root}/home`, python, master: 'local', runtime: '', root };
-  const layer = `${createHash('sha256').update(manifest).digest('hex')}.json`;
-  write(`${root}/artifacts/${layer}`, manifest);
   write(`${root}/opt/multimno/site.json`, JSON.stringify(site));
   write(`${root}/opt/workdir/code/launch.sh`, fs.readFileSync(path.join(ROOT, 'bootstrap-scripts', 'launch.sh')));
   write(`${site.home}/holiday_calendar_data_bronze/part-0`, 'holidays\n');
@@ -42,7 +40,12 @@ function makeNode(root, manifest) {
   });
   fs.symlinkSync(python, `${root}/opt/multimno/python`);
   fs.symlinkSync(path.join(PROJECT, 'multimno'), `${root}/opt/workdir/multimno`);
-  return { home: site.home, night: (day) => [`${root}/opt/workdir/code/launch.sh`, `layer=${layer}`, `now=${day}`] };
+  function deploy(content) {
+    const layer = `${createHash('sha256').update(content).digest('hex')}.json`;
+    write(`${root}/artifacts/${layer}`, content);
+    return (day) => [`${root}/opt/workdir/code/launch.sh`, `layer=${layer}`, `now=${day}`];
+  }
+  return { home: site.home, deploy, night: deploy(manifest) };
 }
 
 function deliver(home, first, count) {
@@ -70,10 +73,12 @@ module.exports = function account() {
     const { source } = planRun('nightly', {}, { workload });
     const manifest = fs.readFileSync(stageRun(source, { jars: [] }, { cacheDir: folder }).manifest.materialize());
     const old = makeNode(path.join(folder, 'old'), manifest);
+    // The past is made without a start for each day, which leaves the same entries in a tenth of the time.
+    const inBulk = old.deploy(manifest.toString().replaceAll('"oneAtATime":true', '"oneAtATime":false'));
     deliver(old.home, addDays(FIRST, -1), DAYS + 2 * ROUNDS + 10);
     pad(old.home, INPUTS);
     // The first night, and then four months at a time.
-    for (let done = 0; done <= DAYS; done += DAYS / 30) run('bash', old.night(addDays(FIRST, done + 2)));
+    for (let done = 0; done <= DAYS; done += DAYS / 30) run('bash', inBulk(addDays(FIRST, done + 2)));
     pad(old.home, PADDED.slice(INPUTS.length));
 
     let today = addDays(FIRST, DAYS + 2);

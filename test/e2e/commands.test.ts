@@ -5,6 +5,7 @@ import { describeIf } from '../support/conditions';
 import { deploymentFile } from '../support/deployment-file';
 import { fixed, rowStep, TestNode } from '../support/launcher';
 import { canGoOffline, Offline, type RunOptions } from '../support/offline';
+import { Operator } from '../support/operator';
 import { COMMAND, ROOT, tool } from '../support/paths';
 
 const HOME = { value: 'home' } as const;
@@ -36,6 +37,32 @@ describe('on a folder that the launcher wrote', () => {
     const table = (await callCommand('status', '--from', node.site.home)).stdout;
     expect(table).toMatch(/EMPTY: unwritten\n.* failed \(exit 3\) .* 1\/2 +2023-01-08\.\.2023-01-09 +at Export/);
     expect((await callCommand('logs', failed.id, '--from', node.site.home)).stdout).toBe(failed.output);
+  });
+
+  test("status's calendar shows what is done, waits, is outdated and is incomplete", async () => {
+    const pipelines = { 'pipeline.json': ['EventCleaning', 'NetworkCleaning', 'SemanticCleaning'] };
+    const operator = new Operator({ pipelines }).deliver('2023-01-05', '2023-01-07');
+    await operator.byHand('2023-01-05..2023-01-09', 'give-up=2023-01-08');
+    operator.deploy({ pipelines: { 'pipeline.json': ['EventCleaning'] }, runs: { other: {} } });
+    await operator.correct('2023-01-06').select('other').succeed('period=2023-01-06');
+
+    const { calendar } = JSON.parse((await callCommand('status', '--from', operator.node.site.home, '--json')).stdout);
+
+    expect(calendar.find(({ table }: { table: string }) => table === 'event_cache').partitions).toMatchObject([
+      { start: '2023-01-05', state: 'done' },
+      { start: '2023-01-06', state: 'outdated' },
+      { start: '2023-01-07', state: 'done' },
+      {
+        start: '2023-01-08',
+        state: 'incomplete',
+        lacks: [{ table: 'event_data_bronze' }, { table: 'network_data_bronze' }],
+      },
+      {
+        start: '2023-01-09',
+        state: 'waiting',
+        waitingFor: [{ days: '2023-01-09', why: 'missing' }, { why: 'missing' }],
+      },
+    ]);
   });
 
   test('logs --follow, started while a run is at work, prints all of it and ends with it', async () => {

@@ -200,6 +200,12 @@ export const multimnoRules = defineRules({
     meaning: 'An entry repeats an earlier one, with the same settings, output and days.',
     remedy: 'Remove the later entry.',
   },
+  'seasons-doubled': {
+    severity: 'error',
+    meaning: "With longTermMonths, spans overlap, and so would write a season's long-term scores more than once.",
+    remedy:
+      "Keep only 'all' in period_combinations, and make seasons in a deployment with fixed dates and no longTermMonths.",
+  },
   'results-clash': {
     severity: 'error',
     meaning:

@@ -10,7 +10,7 @@ import { rewriteLocations } from './config/locations';
 import { checkPeriods } from './checks/periods';
 import { loadContents, mendTextSwitch, offText, type LoadedEntry } from './config/pipeline-contents';
 import type { Pipeline } from './config/pipeline-file';
-import { checkResults, checkSchedule } from './checks/results';
+import { checkResults, checkSchedule, checkSeasons } from './checks/results';
 import { finding } from './rules';
 import { runbookFiles } from './runbook-files';
 import { applySettings, type Setting } from './config/settings';
@@ -145,6 +145,7 @@ export function buildRun(run: RewrittenRun, runtime: Workload['runtime'], common
     findings: distinct([
       ...findings,
       ...valueFindings,
+      ...checkSeasons(components, spanMonths),
       ...checkResults(components, tables, studyPeriod !== undefined),
       ...(parsed?.kind === 'invalid' ? [] : checkPeriods(components, period, widenings, spanMonths)),
     ]).map(explainQuotes),

@@ -140,6 +140,14 @@ describe('deleting and doubling', () => {
     ]);
   });
 
+  test("spans that overlap must not write a season's scores", () => {
+    const found = (season: string, longTermMonths?: number) => {
+      const text = `start_month = 2023-01\nend_month = 2023-01\nperiod_combinations = {"${season}": {"all": ["all"]}}\n`;
+      return ids(build({ components: [['LongtermPermanenceScore', text]], longTermMonths }).findings);
+    };
+    expect([found('winter', 6), found('all', 6), found('winter')]).toEqual([['seasons-doubled'], [], []]);
+  });
+
   test('a component that downloads is refused in an air gap alone', () => {
     const { findings, findingsIf } = build({ components: [['GiscoDataIngestion', CLEAR]] });
     expect(findings).toEqual([]);

@@ -101,6 +101,17 @@ function checkRepeats(
   return [...findings, finding('repeated-step', { ...first.place, value: first.id, message })];
 }
 
+/** A season's scores are stored under its own months, which two spans that overlap can share. */
+export function checkSeasons(components: readonly Component[], spanMonths = 1): Finding[] {
+  return components.flatMap(({ id, config }) => {
+    const combinations = id === 'LongtermPermanenceScore' ? config.text(id, 'period_combinations') : undefined;
+    const season = /["'](winter|spring|summer|autumn)["']\s*:/i.exec(combinations ?? '')?.[1];
+    if (season === undefined || spanMonths === 1) return [];
+    const message = `each span of ${spanMonths} months that holds the same months of ${season} would write its scores again`;
+    return finding('seasons-doubled', { ...config.entry(id, 'period_combinations')?.place, value: season, message });
+  });
+}
+
 /** What a run could delete or double. */
 export function checkResults(
   components: readonly Component[],
