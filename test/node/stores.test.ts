@@ -21,7 +21,9 @@ http.createServer(async (request, response) => {
   const body = Buffer.concat(await request.toArray());
   const query = new URL(url, behind).searchParams;
   const isGoogle = url.includes('/storage/v1/');
-  if (url.includes('denied') || (method === 'DELETE' && url.includes('undeletable'))) {
+  if (method === 'PUT' && url.includes('unwritable')) return response.end('<Error><Code>403</Code><Message>no entry</Message></Error>');
+  const isGuarded = method === 'DELETE' ? url.includes('undeletable') : method === 'POST' && url.includes('unwritable');
+  if (isGuarded || query.has('tagging') || (url + headers['x-amz-copy-source']).includes('denied')) {
     const error = isGoogle ? '{"error": {"code": 403, "message": "no entry"}}' : '<Error><Code>403</Code></Error>';
     return response.writeHead(403).end(error);
   }
@@ -32,7 +34,7 @@ http.createServer(async (request, response) => {
   http.request(behind + url.replace('pageToken=more', ''), { method, headers }, async (answer) => {
     let content = Buffer.concat(await answer.toArray());
     if (query.get('prefix')?.endsWith('sealed/')) {
-      const items = JSON.parse(content).items.map(({ crc32c, md5Hash, ...item }) => ({ ...item, kmsKeyName: 'key' }));
+      const items = JSON.parse(content).items?.map(({ crc32c, md5Hash, ...item }) => ({ ...item, kmsKeyName: 'key' }));
       content = Buffer.from(JSON.stringify({ items }));
       delete answer.headers['content-length'];
     }
@@ -134,9 +136,17 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
       });
     });
 
+    slowTest('sets objects aside and puts them back, without their neighbours or the right to read tags', async () => {
+      expect(await use(client, 'copies', undefined, front(client.endpoint))).toEqual({
+        aside: [],
+        back: [],
+        nothing: {},
+      });
+    });
+
     if (client.endpoint === '') return;
     slowTest('never takes a refusal for an absence', async () => {
-      expect(await use(client, 'refusals', undefined, front(client.endpoint))).toEqual(Array(5).fill('refused'));
+      expect(await use(client, 'refusals', undefined, front(client.endpoint))).toEqual(Array(8).fill('refused'));
     });
   }
 
@@ -178,7 +188,7 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
       mark: markInS3,
       environment: (endpoint) => ({ AWS_ENDPOINT_URL: endpoint }),
       endpoint: S3,
-      starts: { shallow: 4, gaps: 15, deep: 16, sample: 1, apart: 4, together: 1, delete: 1 },
+      starts: { shallow: 4, gaps: 15, deep: 16, sample: 1, apart: 4, together: 1, delete: 1, aside: 5, back: 4 },
     }));
 
   describeIf(hasGcloud(), 'gcloud is not installed')('gs://, through gcloud storage,', () => {
@@ -193,7 +203,7 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
         return { ...settings, CLOUDSDK_CONFIG: scratch() };
       },
       endpoint: GCS,
-      starts: { shallow: 1, gaps: 4, deep: 1, sample: 1, apart: 2, together: 2, delete: 2 },
+      starts: { shallow: 1, gaps: 4, deep: 1, sample: 1, apart: 2, together: 2, delete: 2, aside: 4, back: 6 },
     };
 
     beforeAll(async () => {
@@ -211,6 +221,7 @@ print(u.urlopen(u.Request(url, body.encode() or None, {"Content-Type": "applicat
       await gcloud.mark(gcloud.location('quirks'), 'run#1');
 
       expect(await use(gcloud, 'quirks', undefined, front(GCS))).toEqual({
+        copied: ['ROWS', 'rows'],
         tags: [tags, tags],
         numbered: ['run#1'],
       });

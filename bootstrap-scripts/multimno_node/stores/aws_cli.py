@@ -2,15 +2,31 @@ from __future__ import annotations
 
 import glob
 import json
+import os
 import tempfile
 from pathlib import Path
 from typing import Mapping, Sequence
 
-from .cli import run_client, staged
+from .cli import by_folder, run_client, staged
 from .store import PARALLEL_CALLS, S3Store, Stored, Survey, TransientError, batches, in_parallel, prefix_above
 
 LISTING = "[Contents[].[Key,Size,LastModified,ETag],CommonPrefixes[].Prefix]"
-MOST_NAMES_PER_COPY = 500
+# aws tries each filter on each object, in two forms. Before Python 3.11, more than 256 are compiled anew every time.
+MOST_FILTERS = 120
+
+
+def patterns_for(names: Sequence[str], others: Sequence[str]) -> list[str]:
+    """Few that match all `names` and no `others`. They go by the ending, which Spark gives all files of one write."""
+    if len(names) < 2:
+        return [glob.escape(name) for name in names]
+    ending = os.path.commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
+    alike = [other for other in others if other.endswith(ending)]
+    if not alike:
+        return [f"*{glob.escape(ending)}"]
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(name[-len(ending) - 1 :], []).append(name)
+    return [pattern for group in groups.values() for pattern in patterns_for(group, alike)]
 
 
 class AwsCliStore(S3Store):
@@ -36,7 +52,7 @@ class AwsCliStore(S3Store):
         # To copy several objects, aws lists all that lies below their folder. That pays for many, and not at the top.
         crowds = {prefix: group for prefix, group in by_prefix.items() if prefix and len(group) > PARALLEL_CALLS}
         contents = super()._read_all([key for key in keys if prefix_above(key) not in crowds])
-        groups = [batch for group in crowds.values() for batch in batches(group, MOST_NAMES_PER_COPY)]
+        groups = [batch for group in crowds.values() for batch in batches(group, MOST_FILTERS)]
         for found in in_parallel(self._read_neighbours, groups):
             contents.update(found)
         return contents
@@ -54,6 +70,19 @@ class AwsCliStore(S3Store):
     def _upload(self, objects: Mapping[str, Path | bytes]) -> None:
         with staged(objects) as folder:
             run_client([*self._aws, "s3", "cp", "--only-show-errors", "--recursive", str(folder), self.url_of("")])
+
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
+        groups = by_folder(self.url_of(source), self.url_of(target), names)
+        in_parallel(lambda folder: self._copy_below(source + folder, target + folder, groups[folder]), list(groups))
+
+    def _copy_below(self, source: str, target: str, names: Sequence[str]) -> None:
+        present = {key[len(source) :] for key in self._list(source).objects}
+        patterns = patterns_for([name for name in names if name in present], list(present.difference(names)))
+        # Given a directive, version 2 does not ask for a large object's tags, which a node may not read.
+        command = [*self._aws, "s3", "cp", "--only-show-errors", "--recursive", "--metadata-directive=COPY"]
+        for batch in batches(patterns, MOST_FILTERS):
+            filters = ["--exclude=*", *(f"--include={pattern}" for pattern in batch)]
+            run_client([*command, self.url_of(source), self.url_of(target), *filters])
 
     def _list(self, prefix: str, delimiter: str = "", limit: int | None = None) -> Survey:
         options = [f"--bucket={self.bucket}", f"--prefix={self.base}{prefix}", "--query", LISTING]

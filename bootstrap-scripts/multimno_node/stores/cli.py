@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 from typing import Iterator, Mapping, Sequence
 
-from .store import StoreError, TransientError
+from .store import PARALLEL_CALLS, StoreError, TransientError, prefix_above
+
+WILDCARD = re.compile(r"[*?[\]]")
 
 
 def run_client(
@@ -36,6 +39,23 @@ def try_client(
 def failure(done: subprocess.CompletedProcess[bytes]) -> TransientError:
     said = " ".join(done.stderr.decode(errors="replace").split())
     return TransientError(said[-600:] or f"{done.args[0]} exited with {done.returncode}")
+
+
+def by_folder(source_url: str, target_url: str, names: Sequence[str]) -> dict[str, list[str]]:
+    """The names by a few folders that hold them, and from there. As deep as can be: a client lists all below each.
+
+    Both clients would read a wildcard in such a folder's own name as a pattern.
+    """
+    if WILDCARD.search(source_url + target_url):
+        raise StoreError(f"cannot copy {source_url} to {target_url}; use folders without * ? [ ] in their names")
+    homes = {name: prefix_above(WILDCARD.split(name)[0] + "*") for name in names}
+    while len(set(homes.values())) > PARALLEL_CALLS:
+        depth = max(home.count("/") for home in homes.values())
+        homes = {name: prefix_above(home) if home.count("/") == depth else home for name, home in homes.items()}
+    groups: dict[str, list[str]] = {}
+    for name, home in homes.items():
+        groups.setdefault(home, []).append(name[len(home) :])
+    return groups
 
 
 @contextlib.contextmanager

@@ -4,11 +4,12 @@ import io
 import itertools
 import json
 import re
+import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any, Iterator, Mapping, Sequence
 
-from .cli import failure, run_client, staged, try_client
+from .cli import WILDCARD, by_folder, failure, run_client, staged, try_client
 from .store import BucketStore, Stored, Survey, TransientError, batches, in_parallel, merged, prefix_above
 
 STORAGE = ["gcloud", "--quiet", "storage"]
@@ -17,7 +18,6 @@ IN_ONE_PIECE = {"CLOUDSDK_STORAGE_PARALLEL_COMPOSITE_UPLOAD_ENABLED": "false"}
 NO_MATCH = re.compile(r"matched no objects|not found: 404")
 ABSENT = re.compile(r"ERROR: (\(\S+\) )?(No URLs matched|(One or more|The following) URLs matched no objects)")
 FIELD = re.compile(r"^ {4}(\S[^:\n]*): +(.*)$", re.MULTILINE)
-WILDCARD = re.compile(r"[*?[\]]")
 # A listing leaves out the checksums of objects under a customer-managed key. This asks for each of those.
 WITH_HASHES = "--fetch-encrypted-object-hashes"
 # Well within a command line at any length of name. gcloud takes them in turn, so more are better shared out.
@@ -167,6 +167,40 @@ class GcloudStore(BucketStore):
                     int(fields["Content-Length"]), written, fields.get("Hash (crc32c)", written)
                 )
         return objects
+
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
+        """Only `rsync` both keeps subfolders and leaves objects out."""
+        locate = partial(by_folder, self.url_of(source), self.url_of(target))
+        before = self._look_below([top + folder for top in (source, target) for folder in locate(names)]).objects
+        originals = {name: before[source + name] for name in names if source + name in before}
+        # Under a customer-managed key it sees no checksums, and takes an object of the same size for the same.
+        doubtful = [
+            target + name
+            for name, original in originals.items()
+            for old in [before.get(target + name)]
+            if old and old.size == original.size and old.tag != original.tag
+        ]
+        if doubtful:
+            self._delete(doubtful)
+        groups = locate(list(originals))
+        in_parallel(lambda folder: self._sync(source + folder, target + folder, groups[folder]), list(groups))
+        # It also takes an empty page for the end of a listing, and then succeeds.
+        after = self._survey([], [target + folder for folder in groups], tags=False).objects
+        sizes = {key[len(target) :]: stored.size for key, stored in after.items()}
+        in_parallel(
+            lambda name: run_client([*STORAGE, "cp", literal(self.url_of(source + name)), self.url_of(target + name)]),
+            [name for name, original in originals.items() if sizes.get(name) != original.size],
+        )
+
+    def _sync(self, source: str, target: str, names: Sequence[str]) -> None:
+        # gcloud parts patterns at commas.
+        wanted = "|".join(map(re.escape, names)).replace(",", r"\x2c")
+        # In a file, since one argument holds 128 kB at most.
+        with tempfile.NamedTemporaryFile("w", encoding="utf-8") as flags:
+            json.dump({"--exclude": rf"(?!({wanted})\Z)"}, flags, ensure_ascii=False)
+            flags.flush()
+            urls = self.url_of(source), self.url_of(target)
+            run_client([*STORAGE, "rsync", "--recursive", f"--flags-file={flags.name}", *urls])
 
     def _delete(self, keys: Sequence[str]) -> None:
         urls = "".join(f"{literal(self.url_of(key))}\n" for key in keys)

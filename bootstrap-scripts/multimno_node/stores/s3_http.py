@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote_plus, urlsplit
 from xml.etree import ElementTree
 
 from .sigv4 import authorization, query_string
-from .store import S3Store, Stored, StoreError, Survey, TransientError, in_parallel
+from .store import NotFound, S3Store, Stored, StoreError, Survey, TransientError, in_parallel
 
 BLOCK_BYTES = 1 << 20
 SILENCE_SECONDS = 60
@@ -51,6 +51,17 @@ class S3HttpStore(S3Store):
                 pass
 
         in_parallel(put, list(objects))
+
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
+        def put(name: str) -> None:
+            original = {"x-amz-copy-source": quote(f"/{self.bucket}/{self.base}{source}{name}")}
+            with contextlib.suppress(NotFound), self._request("PUT", target + name, more_headers=original) as response:
+                answer = parse_xml(response.read().strip())
+                # A copy that fails midway has been answered with 200 already.
+                if answer.tag != "CopyObjectResult":
+                    raise TransientError(f"{name}: {answer.findtext('Message')}")
+
+        in_parallel(put, names)
 
     def _list(self, prefix: str, delimiter: str = "", limit: int | None = None) -> Survey:
         found = Survey({}, set())

@@ -161,8 +161,8 @@ class Store(ABC):
 
     def copy(self, source: str, target: str, names: Collection[str]) -> None:
         """From `source/name` to `target/name`, on the server, overwriting. A name that does not exist is no error."""
-        if names:
-            origin, place = prefix_of(source), prefix_of(target)
+        origin, place = prefix_of(source), prefix_of(target)
+        if names and origin != place:
             action = f"copy {self.url_of(origin)} to {self.url_of(place)}"
             self._retry(action, lambda: self._copy(origin, place, sorted(set(names))))
 
@@ -203,8 +203,8 @@ class Store(ABC):
     @abstractmethod
     def _sample(self, prefix: str, limit: int) -> Mapping[str, Stored]: ...
 
-    def _copy(self, source: str, target: str, names: Sequence[str]) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _copy(self, source: str, target: str, names: Sequence[str]) -> None: ...
 
     @abstractmethod
     def _delete(self, keys: Sequence[str]) -> None: ...
