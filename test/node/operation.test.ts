@@ -635,6 +635,24 @@ describe('a month', () => {
     expect(operator.rows()).toEqual(operator.cleanRun(jan(1), '2023-02-01', { entries }));
   });
 
+  test.each([
+    ['not owed', 8, ['MidtermPermanenceScore']],
+    ['owed', 1, ['MidtermPermanenceScore', 'LongtermPermanenceScore']],
+  ])(
+    'that is %s, and that a launch by hand left in part, is not built on by the schedule',
+    async (_, first, waiting) => {
+      const runs = { nightly: NIGHTLY, preview: { studyPeriod: jan(first) } };
+      const operator = running([...entries, 'LongtermPermanenceScore'], { runs }).deliver('2022-12-31', jan(12));
+      operator.arrange({ component: 'LongtermPermanenceScore', when: 'early', what: 'fail' });
+      expect((await operator.select('preview').launch()).status).toBe(1);
+
+      const { record } = await operator.night(jan(first + 2));
+
+      expect([Object.keys(operator.rows(MIDTERM)).length, operator.rows('longterm')]).toEqual([1, {}]);
+      expect(record.waiting!.map(({ step }) => step)).toEqual(waiting);
+    },
+  );
+
   test('in a run of its own waits for the nightly days, and follows their corrections however old', async () => {
     const runs = { nightly: NIGHTLY, monthly: { ...MONTHLY, pipeline: 'monthly.json', revisionDays: 0 } };
     const operator = running(SCORES, { runs, pipelines: { 'monthly.json': ['MidtermPermanenceScore'] } });

@@ -13,7 +13,7 @@ from .holdings import Holdings
 from .ledger import Ledger
 from .request import Ask, Request
 from .sights import Sights
-from .supplies import Supplies
+from .supplies import Supplies, is_partial
 from .task import Goal, Task
 
 # How far back state that has expired is rebuilt, for the sake of a later day.
@@ -99,6 +99,11 @@ class Judge:
         task, asked = fate.goal.task, asked_days(fate.goal, fate.ask)
         if not task.knows_its_days and fate.ask.days and asked and entry.covers and not entry.covers.covers(asked):
             return "more of its days are asked for"
+        names = {read.name for read in task.reads}
+        lacking = [it.days for it in entry.lacks if it.why == "unplanned" and it.table in names and it.days]
+        owed = fate.ask.days if fate.ask.whole and entry.run != self._request.run_id else None
+        if owed and any(map(owed.overlap, lacking)):
+            return "more of its days are asked for"
         if not task.replaces or task.finished_before:
             return ""
         if entry.settings != task.settings:
@@ -144,7 +149,7 @@ class Judge:
                 return fate._replace(state=WAIT, waits=[Lack("the calendar", "coming", Days(slot.end, slot.end))])
         result = fate.entry if fate.is_live and fate.entry and not fate.entry.skipped else None
         # Those that need no look into a store come first: most nights, a month is simply not over.
-        early = [it for it in found if it.waits or it.is_absent]
+        early = [it for it in found if it.waits or it.is_absent or is_partial(it)]
         secured = {id(it): self._supplies.secure(goal, ask, result, it) for it in early}
         if not any(it.waits or it.is_unowed for it in secured.values()):
             secured = {id(it): secured.get(id(it)) or self._supplies.secure(goal, ask, result, it) for it in found}

@@ -37,6 +37,15 @@ def is_before_owed(goal: Goal, ask: Ask, supply: Supply) -> bool:
     return supply.read.unit != "day" and month_number(days.start) < month_number(ask.days.start)
 
 
+def is_partial(supply: Supply) -> bool:
+    lacks = [*(it.lacks for it in supply.entries), *(it.lacks for it in supply.first)]
+    return (
+        supply.read.need != "none"
+        and not supply.read.carried
+        and any(it.why == "unplanned" for own in lacks for it in own)
+    )
+
+
 class Supplies:
     def __init__(
         self,
@@ -130,6 +139,12 @@ class Supplies:
     def secure(self, goal: Goal, ask: Ask, result: Made | None, supply: Supply) -> Supply:
         """For a goal that is to be made, in place of `result`: sees to it that the partition is really there."""
         read, days = supply.read, supply.days
+        ask = self._as_owed(goal, ask, read)
+        if result is None and read.unit != "day" and (supply.waits or is_partial(supply)):
+            if is_before_owed(goal, ask, supply):
+                return supply._replace(is_unowed=True)
+            # A schedule builds only on whole months, whatever a launch by hand has left.
+            supply = supply._replace(waits=supply.waits or [supply.lack("coming")] * ask.whole)
         if supply.waits:
             return supply
         if read.shared:
@@ -146,7 +161,7 @@ class Supplies:
         without = Supply(read, days, supply.version, names=supply.names, is_absent=not supply.names)
         if read.need == "none":
             return without
-        if not is_gone and result is None and is_before_owed(goal, self._as_owed(goal, ask, read), supply):
+        if not is_gone and result is None and is_before_owed(goal, ask, supply):
             return without._replace(is_unowed=True)
         if not is_gone and not is_required(goal, ask, supply):
             is_own = goal.task.unit != "day" and days is not None and goal.slot and days.start >= goal.slot.start
