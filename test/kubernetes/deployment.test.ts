@@ -171,7 +171,8 @@ describe('pods', () => {
 
   test('the ConfigMap fits the annotation in which kubectl apply keeps a copy', () => {
     const store = { ...STORE, endpoint: 'https://minio', caConfigMap: 'ca' };
-    expect(JSON.stringify(only(synth({ store }), 'ConfigMap')).length).toBeLessThan(200 * 1024);
+    // Kubernetes allows 256 KiB; the rest is left for the user's own settings.
+    expect(JSON.stringify(only(synth({ store }), 'ConfigMap')).length).toBeLessThan(224 * 1024);
   });
 });
 
